@@ -1,0 +1,1 @@
+"""B and Event-B: reading, typing, evaluating and animating machines."""

@@ -1,0 +1,1 @@
+"""Reachability over any model that keeps the PINS contract."""

@@ -1,0 +1,120 @@
+"""The partitioned next-state interface (PINS): all that a search knows of a model.
+
+A state is a vector with one value number for each slot. A model numbers the values of each of
+its tables from 0 as it meets them; `export_value` and `import_value` carry them to another copy.
+A short vector holds only the slots that a part or label names, in the order in which it names them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+Vector = tuple[int, ...]
+
+UNDECIDED = "undecided"
+"""The kind of a fault that is no finding, but leaves the search incomplete."""
+
+SCOPE = "scope"
+"""The kind of a label that hits the states which are neither to be checked nor expanded."""
+
+
+class Slot(NamedTuple):
+    name: str
+    variable: str
+    """The user's variable or constant of which this slot holds all, or a piece."""
+    table: int
+
+
+class Part(NamedTuple):
+    """A relation from the slots that it reads to those that it writes, both in rising order.
+
+    A slot that is written but not read is overwritten, and one that is not written is copied.
+    A slot that is only sometimes written is in both. A part that writes nothing is a guard.
+    """
+
+    reads: tuple[int, ...]
+    writes: tuple[int, ...]
+
+
+class Group(NamedTuple):
+    """A step that takes one successor from each of its parts.
+
+    All parts read the state before the step, and no two write the same slot. A part is asked
+    only about states in which every earlier one has a successor. Groups may share parts.
+    """
+
+    operation: int
+    parts: tuple[int, ...]
+
+
+class Label(NamedTuple):
+    """A state predicate. It hits where there is something to report: a false invariant, a goal."""
+
+    kind: str
+    message: str
+    reads: tuple[int, ...]
+    condition: int = 0
+    """Which of the model's conditions of this kind it is all, or a piece, of."""
+
+
+class Signature(NamedTuple):
+    name: str
+    slots: tuple[Slot, ...]
+    operations: tuple[str, ...]
+    parts: tuple[Part, ...]
+    groups: tuple[Group, ...]
+    labels: tuple[Label, ...]
+
+
+class Fault(NamedTuple):
+    """An evaluation that went wrong. Its kind is that of a finding, or UNDECIDED."""
+
+    kind: str
+    message: str
+    place: str = ""
+
+
+class Start(NamedTuple):
+    states: list[Vector]
+    setups: int
+    faults: list[Fault]
+
+
+class Successors(NamedTuple):
+    targets: list[Sequence[Vector]]
+    """For each source, its distinct short target vectors. A guard that holds has one: ()."""
+    faults: list[tuple[int, Fault]]
+    """With the position of the source, which may have targets as well."""
+
+
+class Hits(NamedTuple):
+    positions: list[int]
+    faults: list[tuple[int, Fault]]
+
+
+class Model(Protocol):
+    signature: Signature
+
+    def start(self) -> Start: ...
+
+    def next_states(self, part: int, sources: Sequence[Vector]) -> Successors: ...
+
+    def test(self, label: int, sources: Sequence[Vector]) -> Hits: ...
+
+    def add_question(self, predicate: str) -> tuple[int, Label]:
+        """Number a further label, which hits where a predicate in the user's notation holds.
+
+        Raises ValueError, with a message for the user, if it cannot be read.
+        """
+
+    def describe(self, state: Vector) -> dict[str, str]:
+        """The text of each of the user's constants and variables."""
+
+    def warnings(self) -> list[str]:
+        """All that the evaluations so far had to say, each once."""
+
+    def export_value(self, table: int, number: int) -> bytes:
+        """Equal values, and only those, give equal bytes in every copy of the model."""
+
+    def import_value(self, table: int, data: bytes) -> int: ...
