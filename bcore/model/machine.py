@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from bcore.model.formula import Formula, Symbol
-from bcore.model.substitution import Substitution
+from bcore.model.substitution import Any, Substitution
 from bcore.model.types import GivenSet, Type
 from bcore.source import Source, Span
 
@@ -38,6 +38,11 @@ class Operation:
     """The outermost PRE or SELECT, or an event's guards."""
     body: Substitution
     span: Span
+
+    @property
+    def step(self) -> Any:
+        """The whole operation as one substitution, which chooses its parameters."""
+        return Any(self.parameters, self.guard, self.body)
 
 
 class FormulaReader(Protocol):
