@@ -1,0 +1,1 @@
+"""Stepping through a machine without a screen: states, steps, explanations and traces."""

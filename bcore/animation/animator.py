@@ -1,0 +1,256 @@
+"""The state graph of a machine, computed one state at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from itertools import islice
+from random import Random
+from typing import Any, NamedTuple
+
+from bcore.model import substitution
+from bcore.model.formula import TRUE, Formula, Symbol, conjunction, conjuncts
+from bcore.model.machine import Condition, Machine, Operation
+from bcore.model.substitution import SKIP, access
+from bcore.runtime.compiler import Compiler
+from bcore.runtime.faults import Fault, Violation
+from bcore.runtime.values import format_value
+from bcore.source import NOWHERE, Diagnostic, InputError, Source
+
+SETUP_CONSTANTS = "SETUP_CONSTANTS"
+INITIALISATION = "INITIALISATION"
+
+RANDOM_SAMPLE = 1000
+"""A random step is one of this many first steps of its operation."""
+
+
+class State(NamedTuple):
+    """Values in the order of the machine's symbols, or None before they are chosen."""
+
+    constants: tuple[Any, ...] | None
+    variables: tuple[Any, ...] | None
+
+    @property
+    def initialised(self) -> bool:
+        return self.variables is not None
+
+    @property
+    def values(self) -> tuple[Any, ...]:
+        return (self.constants or ()) + (self.variables or ())
+
+
+class Step(NamedTuple):
+    operation: Operation
+    parameters: tuple[Any, ...]
+    results: tuple[Any, ...]
+    target: State
+
+    @property
+    def parameter_texts(self) -> dict[str, str]:
+        return texts(dict(zip(self.operation.parameters, self.parameters, strict=True)))
+
+    @property
+    def result_texts(self) -> dict[str, str]:
+        return texts(dict(zip(self.operation.results, self.results, strict=True)))
+
+    def __str__(self) -> str:
+        """As in `fill(d=2) --> left=1`."""
+        parameters, results = listing(self.parameter_texts), listing(self.result_texts)
+        call = self.operation.name + (parameters and f"({parameters})")
+        return call + (results and f" --> {results}")
+
+
+class Verdict(NamedTuple):
+    """How a conjunct of the invariant, or an assertion, stands in a state."""
+
+    condition: Condition
+    holds: bool
+    fault: Fault | None = None
+    """Why it has no truth value. It does not count as holding then."""
+
+
+def texts(values: Mapping[Symbol, Any]) -> dict[str, str]:
+    return {symbol.name: format_value(value, symbol.type) for symbol, value in values.items()}
+
+
+def listing(named: Mapping[str, str]) -> str:
+    return ", ".join(f"{name}={text}" for name, text in named.items())
+
+
+class Animator:
+    """Leads from `root` over SETUP_CONSTANTS, if the machine has that layer, and INITIALISATION
+    to the operations. It keeps no current state: that is the job of a History.
+
+    Everything is compiled when it is first needed, and once for all valuations of the constants.
+    """
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self.root = State(() if machine.properties is None else None, None)
+        self.setup = Operation(SETUP_CONSTANTS, (), (), machine.properties or TRUE, SKIP, NOWHERE)
+        self.initialisation = Operation(
+            INITIALISATION, (), (), TRUE, machine.initialisation, NOWHERE
+        )
+        self._formulas: dict[Formula, Callable[..., Any]] = {}
+        self._steppers: dict[tuple[Operation, Formula, tuple[Symbol, ...]], _Stepper] = {}
+
+    @cached_property
+    def compiler(self) -> Compiler:
+        return Compiler(self.machine)
+
+    def symbols(self, state: State) -> tuple[Symbol, ...]:
+        """The constants and variables that have a value in a state."""
+        if state.constants is None:
+            return ()
+        return self.machine.constants + (self.machine.variables if state.initialised else ())
+
+    def values(self, state: State) -> dict[Symbol, Any]:
+        return dict(zip(self.symbols(state), state.values, strict=True))
+
+    def describe(self, state: State) -> dict[str, str]:
+        return texts(self.values(state))
+
+    def operations(self, state: State) -> tuple[Operation, ...]:
+        """Those that may have a step from a state, enabled or not."""
+        if state.initialised:
+            return self.machine.operations
+        return (self.setup if state.constants is None else self.initialisation,)
+
+    def chosen_by(self, operation: Operation) -> tuple[Symbol, ...]:
+        """What the guard of an operation is solved for."""
+        return self.machine.constants if operation is self.setup else operation.parameters
+
+    def steps(
+        self,
+        state: State,
+        operation: Operation,
+        where: Formula = TRUE,
+        given: Mapping[Symbol, Any] | None = None,
+    ) -> Iterator[Step | Fault]:
+        """Each distinct step and each distinct fault, lazily. A disabled operation has neither.
+
+        `where` is a predicate from `read_condition`. `given` fixes some of `chosen_by(operation)`.
+        """
+        given = given or {}
+        key = (operation, where, tuple(given))
+        if key not in self._steppers:
+            self._steppers[key] = _Stepper(self, self.symbols(state), *key)
+        seen: set[Step | str] = set()
+        for outcome in self._steppers[key].outcomes(state, given):
+            identity = str(outcome) if isinstance(outcome, Fault) else outcome
+            if identity not in seen:
+                seen.add(identity)
+                yield outcome
+
+    def random_step(self, state: State, random: Random) -> Step | None:
+        """A step of an operation drawn evenly from the enabled ones, if there is any."""
+        operations = self.operations(state)
+        for operation in random.sample(operations, len(operations)):
+            sample = islice(self.steps(state, operation), RANDOM_SAMPLE)
+            if steps := [step for step in sample if isinstance(step, Step)]:
+                return random.choice(steps)
+        return None
+
+    def read(self, text: str) -> Formula:
+        """A predicate or expression that the user typed. Raises InputError."""
+        return self.machine.read_formula(Source("<formula>", text))
+
+    def read_condition(self, operation: Operation, text: str) -> Formula:
+        """A predicate on the parameters, the results and the state *after* a step, as in ProB."""
+        source = Source("<predicate>", text)
+        formula = self.machine.read_formula(source, operation.parameters + operation.results)
+        return require_predicate(formula)
+
+    def evaluate(self, formula: Formula, state: State) -> Any:
+        """The value of an expression, or the truth of a predicate. Raises a Fault."""
+        if not state.initialised:
+            values = self.values(state)
+            require_values(formula, values)
+            return self.compiler.evaluate(formula, values)
+        if formula not in self._formulas:
+            self._formulas[formula] = self.compiler.formula(formula, self.symbols(state))
+        return self._formulas[formula](*state.values)
+
+    def invariants(self, state: State) -> list[Verdict]:
+        """Empty before INITIALISATION."""
+        return self._verdicts(self.machine.invariants, state)
+
+    def assertions(self, state: State) -> list[Verdict]:
+        return self._verdicts(self.machine.assertions, state)
+
+    def _verdicts(self, conditions: tuple[Condition, ...], state: State) -> list[Verdict]:
+        return [self.verdict(c, state) for c in conditions] if state.initialised else []
+
+    def verdict(self, condition: Condition, state: State) -> Verdict:
+        try:
+            return Verdict(condition, bool(self.evaluate(condition.predicate, state)))
+        except Fault as fault:
+            return Verdict(condition, False, fault)
+
+
+def require_predicate(formula: Formula) -> Formula:
+    if formula.type is not None:
+        message = f"expected a predicate, but this is an expression of type {formula.type}"
+        raise InputError(Diagnostic(message, formula.span))
+    return formula
+
+
+def require_values(formula: Formula, values: Mapping[Symbol, Any] | frozenset[Symbol]) -> None:
+    if missing := sorted(symbol.name for symbol in formula.free if symbol not in values):
+        raise Violation(f"{missing[0]} has no value yet")
+
+
+def value_text(formula: Formula, value: Any) -> str:
+    """How to show what `evaluate` gave."""
+    if formula.type is None:
+        return "TRUE" if value else "FALSE"
+    return format_value(value, formula.type)
+
+
+class _Stepper:
+    """One operation, compiled under one further condition and with some choices made for it."""
+
+    def __init__(
+        self,
+        animator: Animator,
+        before: tuple[Symbol, ...],
+        operation: Operation,
+        where: Formula,
+        given: tuple[Symbol, ...],
+    ) -> None:
+        machine, compiler = animator.machine, animator.compiler
+        self.operation = operation
+        self.sets_up = operation is animator.setup
+        chosen = animator.chosen_by(operation)
+        after = machine.constants + (() if self.sets_up else machine.variables)
+        require_values(where, frozenset(operation.parameters + operation.results + after))
+
+        # What does not depend on the step's effect joins the guard, where it prunes the search.
+        effect = access(operation.body).writes
+        early = [part for part in conjuncts(where) if effect.isdisjoint(part.free)]
+        late = [part for part in conjuncts(where) if part not in early]
+        guard = conjunction([operation.guard, *early], operation.guard.span)
+        step = substitution.Any(tuple(s for s in chosen if s not in given), guard, operation.body)
+
+        outputs = chosen + operation.results + (() if self.sets_up else machine.variables)
+        self.run = compiler.substitution(step, before + given, outputs)
+        known = outputs if self.sets_up else machine.constants + outputs
+        self.accepts = compiler.formula(conjunction(late), known) if late else None
+
+    def outcomes(self, state: State, given: Mapping[Symbol, Any]) -> Iterator[Step | Fault]:
+        for outcome in self.run(*state.values, *given.values()):
+            try:
+                if isinstance(outcome, Fault):
+                    yield outcome
+                elif self.accepts is None or self.accepts(*state.constants or (), *outcome):
+                    yield self._step(state, outcome)
+            except Fault as fault:
+                yield fault
+
+    def _step(self, state: State, outcome: tuple[Any, ...]) -> Step:
+        if self.sets_up:
+            return Step(self.operation, (), (), State(outcome, None))
+        results = len(self.operation.parameters)
+        variables = results + len(self.operation.results)
+        target = State(state.constants, outcome[variables:])
+        return Step(self.operation, outcome[:results], outcome[results:variables], target)

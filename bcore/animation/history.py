@@ -1,0 +1,67 @@
+"""Where the user has been: a tree of steps that forgets no branch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from bcore.animation.animator import State, Step
+
+
+@dataclass(slots=True, eq=False)
+class Visit:
+    state: State
+    step: Step | None = None
+    """What led here. None at the root, as is `parent`."""
+    parent: Visit | None = field(default=None, repr=False)
+    depth: int = 0
+    branches: dict[Step, Visit] = field(default_factory=dict, repr=False)
+    """Every step taken from here, oldest first."""
+    ahead: Visit | None = field(default=None, repr=False)
+    """The branch that going forward takes."""
+
+
+class History:
+    def __init__(self, root: State) -> None:
+        self.root = self.current = Visit(root)
+
+    @property
+    def state(self) -> State:
+        return self.current.state
+
+    def fire(self, step: Step) -> None:
+        """Take a step from the current state. One taken before still has what followed it."""
+        here = self.current
+        if step not in here.branches:
+            here.branches[step] = Visit(step.target, step, here, here.depth + 1)
+        self.current = here.ahead = here.branches[step]
+
+    def follow(self, trace: Iterable[Step]) -> None:
+        """Take the steps of a trace that starts at the root."""
+        self.current = self.root
+        for step in trace:
+            self.fire(step)
+
+    def back(self) -> None:
+        self.current = self.current.parent or self.current
+
+    def forward(self) -> None:
+        self.current = self.current.ahead or self.current
+
+    def go_to(self, visit: Visit) -> None:
+        """Jump to a visit on any branch, which becomes the line."""
+        self.current = visit
+        while visit.parent:
+            visit.parent.ahead = visit
+            visit = visit.parent
+
+    def line(self) -> list[Visit]:
+        """From the root through the current visit, as far as going forward leads."""
+        visits = [self.root]
+        while ahead := visits[-1].ahead:
+            visits.append(ahead)
+        return visits
+
+    def trace(self) -> list[Step]:
+        """The steps from the root to the current state."""
+        return [visit.step for visit in self.line()[: self.current.depth + 1] if visit.step]
