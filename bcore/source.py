@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
+
+_EXCERPT_WIDTH = 100
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -12,6 +15,10 @@ class Source:
 
     name: str
     text: str
+
+    @property
+    def span(self) -> Span:
+        return Span(self, 0, len(self.text))
 
 
 class Span(NamedTuple):
@@ -31,12 +38,18 @@ class Span(NamedTuple):
 
     @property
     def place(self) -> str:
+        if not self.source.text:
+            return self.source.name
         return f"{self.source.name}:{self.line}:{self.column}"
 
     @property
     def text(self) -> str:
         """What the user wrote here, on one line."""
-        return " ".join(self.source.text[self.start : self.end].split())
+        return printable(" ".join(self.source.text[self.start : self.end].split()))
+
+    def to(self, last: Span) -> Span:
+        """From the start of this span to the end of `last`."""
+        return Span(self.source, self.start, last.end)
 
 
 NOWHERE = Span(Source("<generated>", ""), 0, 0)
@@ -56,4 +69,58 @@ class InputError(Exception):
         self.diagnostics = diagnostics
 
     def __str__(self) -> str:
-        return "\n".join(f"{d.span.place}: error: {d.message}" for d in self.diagnostics)
+        return "\n".join(map(_headline, self.diagnostics))
+
+
+def file_error(name: str, message: str, hint: str = "") -> InputError:
+    """An error about a file, or an option, as a whole."""
+    return InputError(Diagnostic(message, Source(name, "").span, hint))
+
+
+def printable(text: str) -> str:
+    """`text` with one harmless character for each that could steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A hint that names what `name` may be a misspelling of, or nothing."""
+    from difflib import get_close_matches  # Only errors need it.
+
+    spellings = {other.lower(): other for other in known if other != name}
+    close = get_close_matches(name.lower(), spellings, n=1, cutoff=0.66)
+    return f"did you mean {spellings[close[0]]}?" if close else ""
+
+
+def render(diagnostics: Iterable[Diagnostic]) -> str:
+    """Each error with its place, its source line, carets and its hint. Safe for a terminal."""
+    lines = []
+    for diagnostic in diagnostics:
+        lines.append(_headline(diagnostic))
+        if diagnostic.span.source.text:
+            lines += _excerpt(diagnostic.span)
+        if diagnostic.hint:
+            lines.append(f"  hint: {printable(diagnostic.hint)}")
+    return "\n".join(lines)
+
+
+def _headline(diagnostic: Diagnostic) -> str:
+    return printable(f"{diagnostic.span.place}: error: {diagnostic.message}")
+
+
+def _excerpt(span: Span) -> list[str]:
+    """The part of its first line that surrounds `span`, and carets beneath it."""
+    text = span.source.text
+    line_start = text.rfind("\n", 0, span.start) + 1
+    first = max(line_start, span.start - _EXCERPT_WIDTH * 2 // 3)
+    shown = text[first : first + _EXCERPT_WIDTH + 1].partition("\n")[0]
+    before = "..." if first > line_start else ""
+    after = "..." if len(shown) > _EXCERPT_WIDTH else ""
+    indent = len(before) + span.start - first
+    carets = max(1, min(span.end, first + len(shown)) - span.start)
+    number = str(span.line)
+    return [
+        f"  {number} | {before}{printable(shown)}{after}",
+        f"  {' ' * len(number)} | {' ' * indent}{'^' * carets}",
+    ]

@@ -21,6 +21,7 @@ class Op(Enum):
     NAME = auto()  # value: the identifier
     MINUS_OR_DIFFERENCE = auto()
     TIMES_OR_PRODUCT = auto()
+    TYPED = auto()  # args: an expression, and the set that is its type
 
     # Leaves
     SYMBOL = auto()  # value: a Symbol

@@ -1,0 +1,36 @@
+"""Trees for chains of binary operators that stay shallow however long the chain is."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from bcore.model.formula import Formula, Op
+
+Operator = tuple[Op, Any]
+"""A node's `op` and `value`."""
+
+_ASSOCIATIVE = {Op.ADD, Op.MULTIPLY, Op.UNION, Op.INTERSECTION, Op.OVERRIDE, Op.CONCATENATE}
+_LONG_RUN = 32
+
+
+def chain(operands: Sequence[Formula], operators: Sequence[Operator]) -> Formula:
+    """`operands` joined from the left, with one of `operators` between each two."""
+    result = operands[0]
+    for operator, steps in groupby(zip(operators, operands[1:], strict=True), lambda s: s[0]):
+        result = _run(operator, [result, *(operand for _, operand in steps)])
+    return result
+
+
+def _run(operator: Operator, operands: list[Formula]) -> Formula:
+    op, value = operator
+    if op in (Op.AND, Op.OR):
+        return Formula(op, tuple(operands), operands[0].span.to(operands[-1].span))
+    if op in _ASSOCIATIVE and len(operands) > _LONG_RUN:
+        middle = len(operands) // 2
+        operands = [_run(operator, operands[:middle]), _run(operator, operands[middle:])]
+    left = operands[0]
+    for right in operands[1:]:
+        left = Formula(op, (left, right), left.span.to(right.span), value=value)
+    return left

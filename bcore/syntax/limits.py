@@ -1,0 +1,26 @@
+"""How large a model's text may be. Each limit is far above what real models need."""
+
+from __future__ import annotations
+
+import sys
+
+from bcore.source import Diagnostic, InputError, Span
+
+MAX_FILE_SIZE = 16 << 20
+MAX_NESTING = 1_000
+MAX_EXPANSION = 500_000
+"""The nodes that definitions, and again the nodes that operation calls, may add to a model."""
+MAX_DIGITS = 4_000
+MAX_INSTANCES = 1_000
+
+_FRAMES_PER_LEVEL = 12
+
+
+def too_deep(span: Span) -> InputError:
+    message = f"this is nested more than {MAX_NESTING:,} levels deep"
+    return InputError(Diagnostic(message, span, "split it into smaller parts"))
+
+
+def make_room_for_nesting() -> None:
+    """Let recursive passes follow the deepest tree that is accepted."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), MAX_NESTING * _FRAMES_PER_LEVEL))

@@ -1,0 +1,127 @@
+"""The LALR tables of a lark grammar, as plain data that is cached between runs.
+
+Importing lark and restoring its own cache take longer than checking a small machine, and that
+cache is a pickle in a shared folder. So lark runs only when a grammar has changed.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+END = "$END"
+_FORMAT = 1
+
+
+class Rule(NamedTuple):
+    symbol: str
+    length: int
+    action: str
+    """The builder's method; empty for a rule whose children are spliced into its parent's."""
+    children: list[int | None]
+    """The positions that are kept; None stands for an absent optional part."""
+    spliced: list[int]
+    transparent: bool
+    """Whether an only child stands for the whole."""
+
+
+class Tables(NamedTuple):
+    """A literal is known by its text, any other terminal by its name."""
+
+    states: list[dict[str, int]]
+    """By symbol, the next state, or `~n` to reduce by rule n."""
+    rules: list[Rule]
+    starts: dict[str, tuple[int, int]]
+    """The first and the accepting state."""
+    literals: list[str]
+    patterns: dict[str, str]
+    ignored: list[str]
+
+
+def load_tables(grammar: Path, starts: Sequence[str]) -> Tables:
+    text = grammar.read_text(encoding="utf-8")
+    key = [_FORMAT, text, list(starts)]
+    name = f"{grammar.stem}-{zlib.crc32(repr(key).encode()):08x}.json"
+    paths = [folder / name for folder in _cache_folders(grammar)]
+    for path in paths:
+        with contextlib.suppress(OSError, ValueError, TypeError):
+            stored_key, (states, rules, *rest) = json.loads(path.read_bytes())
+            if stored_key == key:
+                return Tables(states, [Rule(*rule) for rule in rules], *rest)
+    tables = _build(text, starts)
+    content = json.dumps([key, tables], separators=(",", ":"))
+    for path in paths:
+        with contextlib.suppress(OSError):
+            _store(path, content)
+            break
+    return tables
+
+
+def _cache_folders(grammar: Path) -> Iterator[Path]:
+    yield grammar.parent / "__pycache__"
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if folder.is_absolute():
+        yield folder / "bscope"
+
+
+def _store(path: Path, content: str) -> None:
+    """Write in one step, so that a concurrent run sees the whole file or none."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(f".{os.getpid()}.tmp")
+    try:
+        draft.write_text(content, encoding="ascii")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _build(text: str, starts: Sequence[str]) -> Tables:
+    from lark import Lark
+    from lark.parsers.lalr_analysis import Shift
+
+    lark = Lark(text, parser="lalr", lexer="basic", start=list(starts))
+    table = lark.parser.parser.parser.parse_table
+    literals = {t.name: t.pattern.value for t in lark.terminals if t.pattern.type == "str"}
+    numbers = {rule: number for number, rule in enumerate(lark.rules)}
+    states = [
+        {
+            literals.get(symbol, str(symbol)): target if action is Shift else ~numbers[target]
+            for symbol, (action, target) in table.states[state].items()
+        }
+        for state in range(len(table.states))
+    ]
+    by_priority = sorted(lark.terminals, key=lambda terminal: -terminal.priority)
+    return Tables(
+        states,
+        [_rule(rule) for rule in lark.rules],
+        {start: (table.start_states[start], table.end_states[start]) for start in starts},
+        list(literals.values()),
+        {t.name: t.pattern.to_regexp() for t in by_priority if t.name not in literals},
+        [literals.get(name, name) for name in lark.ignore_tokens],
+    )
+
+
+def _rule(rule: Any) -> Rule:
+    """How lark would shape the tree of one of its rules."""
+    symbols = iter(enumerate(rule.expansion))
+    children: list[int | None] = []
+    spliced = []
+    for absent in rule.options.empty_indices or [False] * len(rule.expansion):
+        if absent:
+            children.append(None)
+            continue
+        position, symbol = next(symbols)
+        if symbol.is_term and symbol.filter_out and not rule.options.keep_all_tokens:
+            continue
+        children.append(position)
+        if not symbol.is_term and symbol.name.startswith("_"):
+            spliced.append(position)
+    name = str(rule.origin.name)
+    action = "" if name.startswith("_") else str(rule.alias or name)
+    transparent = rule.options.expand1 and not rule.alias
+    return Rule(name, len(rule.expansion), action, children, spliced, transparent)

@@ -1,0 +1,56 @@
+"""From the bytes of a file, however it was saved, to a Source."""
+
+from __future__ import annotations
+
+import codecs
+import os
+
+from bcore.source import Source, file_error
+from bcore.syntax.limits import MAX_FILE_SIZE
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_source(path: str | os.PathLike[str]) -> Source:
+    name = os.fspath(path)
+    try:
+        with open(name, "rb") as file:
+            data = file.read(MAX_FILE_SIZE + 1)
+    except OSError as error:
+        raise file_error(name, f"cannot read the file: {error.strerror}") from None
+    except ValueError:
+        raise file_error(name, "this is not a file name") from None
+    return decode(data, name)
+
+
+def decode(data: bytes, name: str) -> Source:
+    if len(data) > MAX_FILE_SIZE:
+        raise file_error(name, f"the file is larger than the limit of {MAX_FILE_SIZE >> 20} MB")
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+            return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+    raise file_error(name, "this is a binary file, not text")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    """The encodings that `data` may be in, the likeliest first."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # A model is mostly ASCII, which in UTF-16 has a zero in every other byte.
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if data[offset::2].count(0) > len(data) // 4:
+            return (encoding,)
+    return ("utf-8", "cp1252", "latin-1")
