@@ -1,0 +1,113 @@
+"""How the constants and variables of a state are spread over slots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress
+from typing import Any
+
+from bcore.model.formula import Symbol
+from bcore.model.types import BOOL, PairType, SetType, Type
+from bcore.runtime.values import format_value
+
+Column = Iterable[Any]
+"""The values of one slot or symbol in a batch of states."""
+
+
+class Bits:
+    """A set, with a boolean slot for each element that it can ever have."""
+
+    def __init__(self, variable: Symbol, elements: Sequence[Any]) -> None:
+        type_ = element_type(variable.type)
+        self.slots = {
+            element: Symbol(
+                f"{format_value(element, type_)} : {variable.name}", variable.span, BOOL
+            )
+            for element in elements
+        }
+
+    def scatter(self, value: frozenset[Any]) -> list[Any]:
+        return [int(element in value) for element in self.slots]
+
+    def gather(self, *bits: int) -> frozenset[Any]:
+        return frozenset(compress(self.slots, bits))
+
+
+class Rows:
+    """A relation, with a slot for each argument that it can ever have.
+
+    A slot holds the set of the argument's images, so a function may be partial, or stop being one.
+    """
+
+    def __init__(self, variable: Symbol, arguments: Sequence[Any]) -> None:
+        pair = pair_type(variable.type)
+        self.slots = {
+            argument: Symbol(
+                f"{variable.name}({format_value(argument, pair.left)})",
+                variable.span,
+                SetType(pair.right),
+            )
+            for argument in arguments
+        }
+
+    def scatter(self, value: frozenset[Any]) -> list[Any]:
+        rows: dict[Any, list[Any]] = {argument: [] for argument in self.slots}
+        for argument, image in value:
+            rows[argument].append(image)
+        return [frozenset(row) for row in rows.values()]
+
+    def gather(self, *rows: frozenset[Any]) -> frozenset[Any]:
+        return frozenset(
+            [(left, right) for left, row in zip(self.slots, rows, strict=True) for right in row]
+        )
+
+
+Pieces = Bits | Rows
+
+
+class Layout:
+    """A symbol that is not `split` is a slot by itself. Each piece of one that is has a symbol."""
+
+    def __init__(self, symbols: Sequence[Symbol], split: Mapping[Symbol, Pieces]) -> None:
+        self.symbols = symbols
+        self.split = split
+        self.owners = {slot: symbol for symbol in symbols for slot in self._slots_of(symbol)}
+        self.slots = list(self.owners)
+        self._positions = {slot: position for position, slot in enumerate(self.slots)}
+
+    def _slots_of(self, symbol: Symbol) -> Iterable[Symbol]:
+        return self.split[symbol].slots.values() if symbol in self.split else (symbol,)
+
+    def holds(self, symbol: Symbol) -> bool:
+        return symbol in self._positions or symbol in self.split
+
+    def positions(self, symbols: Iterable[Symbol]) -> tuple[int, ...]:
+        """The slots that hold any of `symbols`, in rising order."""
+        slots = {slot for s in symbols if self.holds(s) for slot in self._slots_of(s)}
+        return tuple(sorted([self._positions[slot] for slot in slots]))
+
+    def scatter(self, states: Sequence[Sequence[Any]]) -> Iterator[Column]:
+        """A column for each slot, given states with a value for each of the user's symbols."""
+        for symbol, column in zip(self.symbols, zip(*states, strict=True), strict=False):
+            if symbol in self.split:
+                pieces = {value: self.split[symbol].scatter(value) for value in set(column)}
+                yield from zip(*[pieces[value] for value in column], strict=True)
+            else:
+                yield column
+
+    def gather(self, symbol: Symbol, columns: Mapping[Symbol, Column]) -> Column:
+        """The column of a symbol, given those of its slots."""
+        if symbol in self.split:
+            return map(self.split[symbol].gather, *[columns[s] for s in self._slots_of(symbol)])
+        return columns[symbol]
+
+
+def element_type(type_: Type | None) -> Type:
+    assert isinstance(type_, SetType)
+    return type_.element
+
+
+def pair_type(relation: Type | None) -> PairType:
+    pair = element_type(relation)
+    assert isinstance(pair, PairType)
+    return pair

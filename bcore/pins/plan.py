@@ -1,0 +1,68 @@
+"""What the slots, groups and labels of a machine are, before any of it is compiled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bcore.model.formula import Formula
+from bcore.model.machine import Condition, Machine
+from bcore.model.substitution import Substitution
+from bcore.pins.layout import Layout
+from bcore.pins.start import Beginning
+from symbolic.pins import SCOPE
+
+
+class Checks(NamedTuple):
+    """What a search is to look for in each state."""
+
+    invariant: bool = True
+    assertions: bool = True
+    goal: Formula | None = None
+
+
+class Watch(NamedTuple):
+    """A label, which hits where `predicate` has the truth value `hits_if`."""
+
+    kind: str
+    message: str
+    predicate: Formula
+    hits_if: bool
+    condition: int = 0
+
+
+class Step(NamedTuple):
+    """A group. Steps that have the same object among their parts share that part."""
+
+    operation: int
+    parts: list[Substitution]
+
+
+class Plan(NamedTuple):
+    layout: Layout
+    steps: list[Step]
+    watches: list[Watch]
+
+
+def plain_plan(machine: Machine, beginning: Beginning, checks: Checks) -> Plan:
+    """A slot for each variable, and a group of one part for each operation."""
+    steps = [Step(number, [operation.step]) for number, operation in enumerate(machine.operations)]
+    return Plan(Layout(beginning.symbols, {}), steps, list(_watches(machine, checks)))
+
+
+def _watches(machine: Machine, checks: Checks) -> Iterator[Watch]:
+    if machine.scope is not None:
+        yield Watch(SCOPE, "outside SCOPE", machine.scope, hits_if=False)
+    if checks.invariant:
+        yield from _demands("invariant", machine.invariants)
+    if checks.assertions:
+        yield from _demands("assertion", machine.assertions)
+    if checks.goal is not None:
+        yield Watch("goal", f"the goal holds: {checks.goal.span.text}", checks.goal, hits_if=True)
+
+
+def _demands(kind: str, conditions: tuple[Condition, ...]) -> Iterator[Watch]:
+    for number, (predicate, label) in enumerate(conditions):
+        name = label or f"at {predicate.span.place}"
+        message = f"the {kind} {name} is false: {predicate.span.text}".removesuffix(": ")
+        yield Watch(kind, message, predicate, hits_if=False, condition=number)

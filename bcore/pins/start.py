@@ -1,0 +1,90 @@
+"""The states that a search starts from, and the constants that are the same in all of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import compress
+from typing import Any, NamedTuple
+
+from bcore.model.formula import Symbol
+from bcore.model.machine import Machine
+from bcore.model.substitution import access
+from bcore.runtime.compiler import Compiler
+from bcore.runtime.faults import Fault, Violation
+
+Values = tuple[Any, ...]
+
+
+class Beginning(NamedTuple):
+    known: dict[Symbol, Any]
+    """The constants with one value, which take no room in a state."""
+    symbols: tuple[Symbol, ...]
+    """The other constants, then the variables."""
+    states: list[Values]
+    setups: int
+    faults: list[Fault]
+    warnings: list[str]
+
+
+def begin_at(machine: Machine, origin: Mapping[Symbol, Any]) -> Beginning:
+    known = {constant: origin[constant] for constant in machine.constants}
+    state = tuple(origin[variable] for variable in machine.variables)
+    return Beginning(known, machine.variables, [state], int(machine.properties is not None), [], [])
+
+
+def begin(machine: Machine) -> Beginning:
+    """Solve PROPERTIES, and run INITIALISATION for each solution."""
+    compiler = Compiler(machine)
+    faults: list[Fault] = []
+    setups: list[Values] = [()]
+    if machine.properties is not None:
+        solve = compiler.solutions(machine.constants, machine.properties, ())
+        setups = _distinct(solve(), faults, "PROPERTIES have no solution")
+
+    known = {
+        constant: setups[0][position]
+        for position, constant in enumerate(machine.constants)
+        if len({setup[position] for setup in setups}) == 1
+    }
+    varies = [constant not in known for constant in machine.constants]
+    varying = tuple(compress(machine.constants, varies))
+    choices = [tuple(compress(setup, varies)) for setup in setups]
+
+    initialiser = Compiler(machine, known)
+    states = _initial_states(machine, initialiser, varying, choices, faults)
+    count = 0 if machine.properties is None else len(setups)
+    warnings = [*compiler.warnings, *initialiser.warnings]
+    return Beginning(known, varying + machine.variables, states, count, faults, warnings)
+
+
+def _initial_states(
+    machine: Machine,
+    compiler: Compiler,
+    constants: tuple[Symbol, ...],
+    setups: list[Values],
+    faults: list[Fault],
+) -> list[Values]:
+    reads = access(machine.initialisation).reads
+    read = [position for position, constant in enumerate(constants) if constant in reads]
+    initialise = compiler.substitution(
+        machine.initialisation, [constants[position] for position in read], machine.variables
+    )
+    outcomes: dict[Values, list[Values]] = {}
+    states = []
+    for setup in setups:
+        inputs = tuple([setup[position] for position in read])
+        if inputs not in outcomes:
+            outcomes[inputs] = _distinct(
+                initialise(*inputs), faults, "INITIALISATION is infeasible"
+            )
+        states += [setup + outcome for outcome in outcomes[inputs]]
+    return states
+
+
+def _distinct(
+    outcomes: Iterable[Values | Fault], faults: list[Fault], if_none: str
+) -> list[Values]:
+    """The outcomes that are values. The others, or else the lack of any, go to `faults`."""
+    distinct = dict.fromkeys(outcomes) or {Violation(if_none): None}
+    faults += [outcome for outcome in distinct if isinstance(outcome, Fault)]
+    return [outcome for outcome in distinct if isinstance(outcome, tuple)]
