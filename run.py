@@ -3,7 +3,7 @@
     python3 run.py bscope models/Philosophers.mch
     python3 run.py pytest
 
-The environment, .venv, is made on first use. It is brought up to date whenever the dependencies or
+The environment, build/venv, is made on first use, and made anew whenever the dependencies or
 the kernel's sources change. Changes to Python files take effect without that.
 """
 
@@ -14,7 +14,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
+ENVIRONMENT = ROOT / "build" / "venv"
 PROGRAMS = ENVIRONMENT / "bin"
 STAMP = ENVIRONMENT / "built-from"
 KERNEL_SOURCES = ("*.cpp", "*.hpp", "CMakeLists.txt")
