@@ -1,0 +1,51 @@
+"""The events of a run in order, as one stream of bytes that clients read at their own pace."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+
+from symbolic.wire.frames import frame
+
+PIECE = 1 << 16
+"""The most bytes that a client takes at once: some thousands of levels."""
+
+_SPILL = 1 << 18
+
+
+class Journal:
+    """A file and its tail in memory. What the disk will not take stays there, so none is lost."""
+
+    def __init__(self, file: int) -> None:
+        self._file = file
+        self._written = 0
+        self._tail = bytearray()
+
+    @property
+    def size(self) -> int:
+        return self._written + len(self._tail)
+
+    def append(self, message: bytes) -> None:
+        self._tail += frame(message)
+        if len(self._tail) > _SPILL:
+            with suppress(OSError):
+                self.flush()
+
+    def flush(self) -> None:
+        while self._tail:
+            count = os.pwrite(self._file, self._tail, self._written)
+            self._written += count
+            del self._tail[:count]
+
+    def read(self, offset: int) -> bytes:
+        if offset < self._written:
+            return os.pread(self._file, min(PIECE, self._written - offset), offset)
+        offset -= self._written
+        return bytes(self._tail[offset : offset + PIECE])
+
+    def move_to(self, file: int) -> None:
+        with open(file, "wb", closefd=False) as copy:
+            for offset in range(0, self._written, PIECE):
+                copy.write(self.read(offset))
+        os.close(self._file)
+        self._file = file

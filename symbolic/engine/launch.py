@@ -1,0 +1,85 @@
+"""Starting the supervisor of a run, by a fork or as a new interpreter."""
+
+from __future__ import annotations
+
+import os
+import socket
+import sys
+import time
+from collections.abc import Callable
+
+from symbolic.engine.messages import About, EngineError, Job, Limits
+from symbolic.engine.run import Lifeline, Run
+from symbolic.engine.supervisor import supervise
+from symbolic.events import SearchOptions
+from symbolic.pins import Model
+from symbolic.processes import fork
+
+_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from symbolic.engine.launch import boot; boot()"
+
+
+def start(
+    opener: Callable[[], Model],
+    options: SearchOptions,
+    limits: Limits = Limits(),  # noqa: B008
+    *,
+    fresh: bool = False,
+    title: str = "",
+    note: str = "",
+) -> Run:
+    """Search, in a process of its own, the model that `opener` makes there.
+
+    That process is a fork of this one, which is quick, but unsafe in a program with threads.
+    With `fresh` it is a new interpreter, to which the opener is sent as a pickle.
+    """
+    job = Job(opener, options, limits, About(os.urandom(4).hex(), title, note, time.time()))
+    ours, theirs = socket.socketpair()
+    try:
+        with theirs:
+            pid = _spawn(theirs) if fresh else _fork(job, theirs)
+    except OSError as error:
+        ours.close()
+        raise EngineError(f"cannot start the engine: {error.strerror}") from None
+    lifeline = Lifeline(pid, ours)
+    try:
+        address = lifeline.request(_pickle(job) if fresh else b"")
+    except BaseException:
+        lifeline.close()
+        raise
+    return Run(job.about, address, lifeline)
+
+
+def _fork(job: Job, lifeline: socket.socket) -> int:
+    def main() -> None:
+        os.setsid()
+        supervise(job, lifeline)
+
+    return fork(main, [lifeline.fileno()])
+
+
+def _spawn(lifeline: socket.socket) -> int:
+    streams = [
+        (os.POSIX_SPAWN_DUP2, lifeline.fileno(), 0),
+        *((os.POSIX_SPAWN_OPEN, standard, os.devnull, os.O_WRONLY, 0) for standard in (1, 2)),
+    ]
+    command = [sys.executable, "-c", _BOOT, *sys.path]
+    return os.posix_spawn(sys.executable, command, os.environ, file_actions=streams)
+
+
+def _pickle(job: Job) -> bytes:
+    import pickle
+
+    return pickle.dumps(job)
+
+
+def boot() -> None:
+    """The entry of a new interpreter. Only its own parent can write to its standard input."""
+    import pickle
+
+    os.setsid()
+    lifeline = socket.socket(fileno=os.dup(0))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    with lifeline.makefile("rb") as stream:
+        job = pickle.load(stream)
+    supervise(job, lifeline)
+    os._exit(0)

@@ -1,0 +1,187 @@
+"""A client's hold on a search: its events, and the commands that steer it."""
+
+from __future__ import annotations
+
+import os
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from typing import Self, TypeVar, cast, get_type_hints
+
+from symbolic.engine.journal import PIECE
+from symbolic.engine.messages import (
+    About,
+    Answer,
+    Cancel,
+    EngineError,
+    Fetch,
+    News,
+    Pause,
+    Question,
+    Ready,
+)
+from symbolic.engine.records import find_run, journal_path
+from symbolic.events import Event, Finished
+from symbolic.wire.codec import WireError, conform, decode
+from symbolic.wire.frames import Deframer
+from symbolic.wire.sockets import Connection, Refusal
+
+_Answer = TypeVar("_Answer")
+
+
+class Lifeline:
+    """Ties a supervisor to the client that started it: the system cuts it if that one dies."""
+
+    def __init__(self, pid: int, channel: socket.socket) -> None:
+        self.kept = False
+        self._pid = pid
+        self._channel = channel
+
+    def request(self, data: bytes) -> str:
+        """Gives the supervisor's address once it has done as asked."""
+        try:
+            self._channel.sendall(data)
+            reply = decode(self._channel.recv(1 << 16), Ready | Refusal)
+        except (OSError, WireError):
+            raise EngineError("the engine died") from None
+        if isinstance(reply, Refusal):
+            raise EngineError(reply.message)
+        return cast(Ready, reply).address
+
+    def close(self) -> None:
+        if self._channel.fileno() < 0:
+            return
+        self._channel.close()
+        if self.kept:
+            threading.Thread(target=self._reap, daemon=True).start()
+        else:
+            self._reap()
+
+    def _reap(self) -> None:
+        with suppress(ChildProcessError):
+            os.waitpid(self._pid, 0)
+
+
+class Run:
+    """Its events always end with one Finished, whatever becomes of the engine.
+
+    One thread at a time may take events. Commands and questions may come from any.
+    """
+
+    def __init__(self, about: About, address: str | None, lifeline: Lifeline | None = None) -> None:
+        self.id, self.title, self.note = about.id, about.title, about.note
+        self.finished: Finished | None = None
+        self._address = address
+        self._lifeline = lifeline
+        self._news = Connection(address) if address else None
+        self._commands = Connection(address) if address else None
+        self._command_lock = threading.RLock()
+        self._deframer = Deframer()
+        self._position = Fetch(0, 0)
+        if self._news:
+            self._news.send(self._position)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __iter__(self) -> Iterator[Event]:
+        while not self.finished:
+            yield from self.poll(None)
+
+    def poll(self, timeout: float | None) -> list[Event]:
+        """The next events, or none if there were none within so many seconds."""
+        if self.finished:
+            return []
+        try:
+            events = self._fetch(self._news, timeout) if self._news else self._read_record()
+        except WireError as error:
+            events = [Finished(False, f"the engine's events cannot be read: {error}", [])]
+        if events and isinstance(events[-1], Finished):
+            self.finished = events[-1]
+        return events
+
+    def cancel(self, reason: str = "cancelled") -> None:
+        """End the search, or the question being answered, within a second."""
+        self._command(Cancel(reason))
+
+    def pause(self) -> None:
+        self._command(Pause(True))
+
+    def resume(self) -> None:
+        self._command(Pause(False))
+
+    def ask(self, method: Callable[..., _Answer], *arguments: object) -> _Answer:
+        """Call a method of `Reachable` in the engine. Raises ValueError if that refuses."""
+        if self._address is None:
+            raise EngineError("the states found went with the engine, which has ended")
+        try:
+            with closing(Connection(self._address)) as connection:
+                connection.send(Question(method.__name__, list(arguments)))
+                answer = connection.receive(Answer)
+            return cast(_Answer, conform(answer.value, get_type_hints(method)["return"]))
+        except WireError as error:
+            raise EngineError(f"the engine does not answer: {error}") from None
+
+    def detach(self) -> str:
+        """Put the run on record, and let it outlive this client. Safe in a signal handler."""
+        if self._lifeline and not self._lifeline.kept:
+            self._lifeline.request(b"k")
+            self._lifeline.kept = True
+        return self.id
+
+    def close(self) -> None:
+        """Unless the run is detached, its processes have gone when this returns."""
+        with self._command_lock:
+            for connection in filter(None, (self._news, self._commands)):
+                connection.close()
+            self._news = self._commands = self._address = None
+        if self._lifeline:
+            self._lifeline.close()
+
+    def _command(self, command: Cancel | Pause) -> None:
+        with self._command_lock:
+            if self._commands:
+                self._commands.send(command)
+
+    def _fetch(self, connection: Connection, timeout: float | None) -> list[Event]:
+        try:
+            if not connection.wait(timeout):
+                return []
+        except WireError:
+            connection.close()
+            self._news = self._address = None
+            return self._read_record()
+        events = self._advance(connection.receive(News))
+        connection.send(self._position)
+        return events
+
+    def _read_record(self) -> list[Event]:
+        """With the engine gone, the rest of its events can only be on disk."""
+        with suppress(OSError, EngineError), journal_path(self.id).open("rb") as journal:
+            journal.seek(self._position.offset)
+            if piece := journal.read(PIECE):
+                return self._advance(News(piece, 0, b""))
+            summary = find_run(self.id).summary
+            if summary and summary.progress:
+                return [summary.progress, _DIED]
+        return [_DIED]
+
+    def _advance(self, news: News) -> list[Event]:
+        self._position = Fetch(self._position.offset + len(news.journal), news.gauge)
+        messages = [*self._deframer.feed(news.journal), news.progress]
+        return [decode(message, Event) for message in messages if message]
+
+
+_DIED = Finished(False, "the engine died", [])
+
+
+def attach(run_id: str | None = None) -> Run:
+    """Every event so far of a detached run, the latest by default, and then its live ones."""
+    record = find_run(run_id)
+    if record.summary is None:
+        raise EngineError(f"the record of run {record.id} is damaged, or from another version")
+    return Run(record.summary.about, record.summary.address if record.alive else None)

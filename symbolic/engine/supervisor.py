@@ -1,0 +1,273 @@
+"""The process that stands between a searcher and its clients, and outlasts either."""
+
+from __future__ import annotations
+
+import math
+import os
+import shutil
+import signal
+import socket
+import time
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+
+import zmq
+
+from symbolic.engine.journal import Journal
+from symbolic.engine.messages import Answer, Cancel, Fetch, Job, News, Pause, Question, Ready
+from symbolic.engine.records import Summary, create_record, write_summary
+from symbolic.engine.watch import TICK, Watch
+from symbolic.events import Event, Finding, Finished, Progress, Started
+from symbolic.processes import describe_exit, fork
+from symbolic.wire.codec import WireError, decode, encode
+from symbolic.wire.frames import Deframer, frame
+from symbolic.wire.sockets import Listener, Refusal, milliseconds, private_folder
+
+_KILL_AFTER = 0.6
+"""Seconds from a cancellation to the end of a searcher that has not heeded it."""
+
+_SAVE_EVERY = 1.0
+
+
+def supervise(job: Job, lifeline: socket.socket) -> None:
+    """The lifeline leads to the client that started the run.
+
+    A byte on it asks for the run to be kept on record. If it ends without one, so does the run.
+    """
+    try:
+        folder = private_folder()
+    except OSError as error:
+        lifeline.sendall(encode(Refusal(f"cannot make a temporary folder: {error.strerror}")))
+        return
+    channel, theirs = socket.socketpair()
+    pid = fork(lambda: _search(job, theirs, folder), [theirs.fileno()])
+    theirs.close()
+    searcher = _Searcher(pid, channel)
+    try:
+        _Supervisor(job, lifeline, searcher, folder).run()
+    except (OSError, WireError) as error:
+        lifeline.sendall(encode(Refusal(str(error))))
+    finally:
+        searcher.kill()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _search(job: Job, channel: socket.socket, folder: Path) -> None:
+    os.setpgid(0, 0)
+    # After the fork: only this process needs the kernel and the strategies.
+    from symbolic.engine.searcher import search
+
+    search(job, channel, folder)
+
+
+class _Searcher:
+    """Leads a process group, which its workers share."""
+
+    def __init__(self, pid: int, channel: socket.socket) -> None:
+        self.pid = pid
+        self.channel = channel
+        self.fate = ""
+        """How it ended. Empty while it lives."""
+        self._deframer = Deframer()
+        channel.settimeout(TICK)
+        with suppress(OSError):
+            os.setpgid(pid, pid)
+
+    def send(self, command: Cancel | Pause | Question) -> None:
+        with suppress(OSError):
+            self.channel.sendall(frame(encode(command)))
+
+    def receive(self) -> list[bytes] | None:
+        """None if it has gone."""
+        try:
+            data = self.channel.recv(1 << 18)
+        except ConnectionError:
+            return None
+        return self._deframer.feed(data) if data else None
+
+    def kill(self) -> None:
+        if not self.fate:
+            with suppress(OSError):
+                os.killpg(self.pid, signal.SIGKILL)
+            self.fate = describe_exit(os.waitpid(self.pid, 0)[1])
+
+
+class _Supervisor:
+    def __init__(self, job: Job, lifeline: socket.socket, searcher: _Searcher, folder: Path):
+        self._lifeline = lifeline
+        self._searcher = searcher
+        self._watch = Watch(searcher.pid, job.limits)
+        self._listener = Listener(f"ipc://{folder}/engine")
+        self._journal = Journal(os.open(folder / "journal", os.O_RDWR | os.O_CREAT, 0o600))
+        self._summary = Summary(
+            job.about, socket.gethostname(), os.getpid(), self._listener.address
+        )
+        self._gauge = 0
+        self._fetching: dict[bytes, Fetch] = {}
+        self._asking: deque[bytes] = deque()
+        self._owned = True
+        self._kept = False
+        self._reason = ""
+        self._kill_at = self._leave_at = self._save_at = math.inf
+        self._poller = zmq.Poller()
+
+    def run(self) -> None:
+        signal.signal(signal.SIGTERM, self._terminate)
+        handlers = {
+            self._searcher.channel.fileno(): self._hear_searcher,
+            self._lifeline.fileno(): self._hear_owner,
+            self._listener.socket: self._hear_client,
+            self._listener.monitor: self._listener.count_clients,
+        }
+        for source in handlers:
+            self._poller.register(source, zmq.POLLIN)
+        self._lifeline.sendall(encode(Ready(self._listener.address)))
+        tick_at = time.monotonic() + TICK
+        while self._is_needed():
+            for source, _ in self._poller.poll(milliseconds(tick_at - time.monotonic())):
+                handlers[source]()
+            if time.monotonic() >= tick_at:
+                self._tick()
+                tick_at = time.monotonic() + TICK
+            self._send_news()
+
+    def _is_needed(self) -> bool:
+        if not (self._owned or self._kept):
+            return False
+        if self._summary.finished is None:
+            return True
+        if time.monotonic() >= self._leave_at:
+            return False
+        # A result that the disk would not take is held here until it does.
+        return self._owned or self._listener.count_clients() > 0 or self._save_at < math.inf
+
+    def _terminate(self, *_: object) -> None:
+        self._leave_at = time.monotonic() + _KILL_AFTER
+
+    def _tick(self) -> None:
+        if self._leave_at < math.inf:
+            self._cancel("stopped")
+        if breach := self._watch.breach():
+            self._cancel(breach)
+        if time.monotonic() >= self._kill_at:
+            self._bury_searcher()
+        if time.monotonic() >= self._save_at:
+            self._save()
+
+    def _cancel(self, reason: str) -> None:
+        if not self._reason and (self._asking or not self._summary.finished):
+            self._reason = reason
+            self._kill_at = time.monotonic() + _KILL_AFTER
+            self._searcher.send(Cancel(reason))
+
+    def _disarm(self) -> None:
+        self._reason, self._kill_at = "", math.inf
+
+    def _bury_searcher(self) -> None:
+        self._poller.unregister(self._searcher.channel.fileno())
+        self._searcher.kill()
+        reason = self._reason or f"the engine died ({self._searcher.fate})"
+        if not self._summary.finished:
+            self._finish(Finished(False, reason, []))
+        while self._asking:
+            self._listener.send(self._asking.popleft(), Refusal(reason))
+        self._disarm()
+
+    def _hear_searcher(self) -> None:
+        messages = self._searcher.receive()
+        if messages is None:
+            self._bury_searcher()
+        for message in messages or ():
+            if self._summary.finished:
+                self._listener.send(self._asking.popleft(), decode(message, Answer | Refusal))
+                self._disarm()
+            else:
+                self._take_event(decode(message, Event), message)
+
+    def _take_event(self, event: Event, message: bytes) -> None:
+        summary = self._summary
+        match event:
+            case Finished():
+                return self._finish(event)
+            case Progress():
+                event = event._replace(memory=self._watch.memory or event.memory)
+                self._summary = summary._replace(progress=event)
+                self._gauge += 1
+                return None
+            case Started():
+                self._summary = summary._replace(progress=None)
+            case Finding():
+                self._summary = summary._replace(findings=(*summary.findings, event.kind))
+        return self._journal.append(message)
+
+    def _finish(self, finished: Finished) -> None:
+        for event in filter(None, (self._summary.progress, finished)):
+            self._journal.append(encode(event))
+        self._summary = self._summary._replace(finished=finished)
+        self._watch.lift_timeout()
+        self._disarm()
+        if self._kept:
+            self._save()
+
+    def _hear_owner(self) -> None:
+        with suppress(ConnectionError):
+            if self._lifeline.recv(1):
+                self._lifeline.sendall(encode(self._keep()))
+                return
+        self._poller.unregister(self._lifeline.fileno())
+        self._owned = False
+
+    def _keep(self) -> Ready | Refusal:
+        if not self._kept:
+            try:
+                with create_record(self._summary) as file:
+                    self._journal.move_to(file)
+            except OSError as error:
+                return Refusal(f"cannot keep a record of the run: {error}")
+            self._kept = True
+            self._save()
+        return Ready(self._summary.address)
+
+    def _save(self) -> None:
+        self._save_at = time.monotonic() + _SAVE_EVERY
+        try:
+            self._journal.flush()
+            write_summary(self._summary)
+        except FileNotFoundError:
+            # With its record deleted, nobody could find the run again, or stop it.
+            self._kept, self._save_at = False, math.inf
+        except OSError:
+            pass
+        else:
+            if self._summary.finished:
+                self._save_at = math.inf
+
+    def _hear_client(self) -> None:
+        client, request = self._listener.receive(Fetch | Cancel | Pause | Question)
+        match request:
+            case Fetch() if request.offset >= 0:
+                self._fetching[client] = request
+            case Cancel():
+                self._cancel(request.reason or "cancelled")
+            case Pause() if not (self._summary.finished or self._reason):
+                self._watch.pause(request.paused)
+                self._searcher.send(request)
+            case Question() if not self._summary.finished:
+                self._listener.send(client, Refusal("the search has not finished"))
+            case Question() if self._searcher.fate:
+                self._listener.send(client, Refusal("the states found went with the engine"))
+            case Question():
+                self._asking.append(client)
+                self._searcher.send(request)
+
+    def _send_news(self) -> None:
+        progress = None if self._summary.finished else self._summary.progress
+        for client, fetch in list(self._fetching.items()):
+            news = News(self._journal.read(fetch.offset), fetch.gauge, b"")
+            caught_up = fetch.offset + len(news.journal) == self._journal.size
+            if progress and caught_up and fetch.gauge != self._gauge:
+                news = News(news.journal, self._gauge, encode(progress))
+            if news.journal or news.progress:
+                self._listener.send(client, news)
+                del self._fetching[client]

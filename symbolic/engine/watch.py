@@ -1,0 +1,66 @@
+"""The limits of a run, kept from outside the process that may break them."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from symbolic.engine.messages import Limits
+
+if TYPE_CHECKING:
+    import psutil
+
+TICK = 0.1
+
+_TICKS_BETWEEN_CENSUSES = 5
+"""Finding a process's children means reading the whole table of processes."""
+
+
+class Watch:
+    def __init__(self, pid: int, limits: Limits) -> None:
+        self.memory = 0
+        """Resident bytes of the process and its children at the last look; 0 before the first."""
+        self._pid = pid
+        self._limits = limits
+        self._deadline = time.monotonic() + (math.inf if limits.timeout is None else limits.timeout)
+        self._paused_at: float | None = None
+        self._family: list[psutil.Process] = []
+        self._ticks = 0
+
+    def pause(self, paused: bool) -> None:
+        now = time.monotonic()
+        if self._paused_at is not None:
+            self._deadline += now - self._paused_at
+        self._paused_at = now if paused else None
+
+    def lift_timeout(self) -> None:
+        self._deadline = math.inf
+
+    def breach(self) -> str | None:
+        """To be called every TICK. Names the limit that has been passed, if any."""
+        self._measure()
+        most = self._limits.max_memory
+        if most is not None and self.memory > most:
+            return f"the memory limit of {most / (1 << 20):,.0f} MB was reached"
+        if (self._paused_at or time.monotonic()) >= self._deadline:
+            return f"the timeout of {self._limits.timeout:g} s was reached"
+        return None
+
+    def _measure(self) -> None:
+        import psutil  # A short run is over before it would have been imported.
+
+        with suppress(psutil.Error):
+            if self._ticks % _TICKS_BETWEEN_CENSUSES == 0 or not self._family:
+                parent = psutil.Process(self._pid)
+                self._family = [parent, *parent.children(recursive=True)]
+            parent, *children = self._family
+            self.memory = parent.memory_info().rss + sum(map(_own_memory, children))
+        self._ticks += 1
+
+
+def _own_memory(child: psutil.Process) -> int:
+    """Without the pages that a fork shares with its parent, which only Linux tells us."""
+    return child.memory_full_info().uss if sys.platform == "linux" else child.memory_info().rss

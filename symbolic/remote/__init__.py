@@ -1,0 +1,1 @@
+"""The PINS contract across processes: the next-state server, its client, and workers."""

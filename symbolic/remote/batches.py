@@ -1,0 +1,92 @@
+"""A batch of sources for a part or label, on its way to another copy of the model and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain, pairwise
+from typing import NamedTuple
+
+from symbolic.pins import Fault, Hits, Model, Signature, Successors, Vector
+from symbolic.remote.values import Batch, Glossary, Values, pack_integers, unpack_integers
+from symbolic.wire.codec import WireError
+
+
+class Task(NamedTuple):
+    """A label travels as a guard: it has one empty target where it hits."""
+
+    is_label: bool
+    number: int
+
+
+class Evaluate(NamedTuple):
+    task: Task
+    sources: Batch
+
+
+class Evaluated(NamedTuple):
+    counts: bytes
+    """How many of the targets belong to each source."""
+    targets: Batch
+    faults: list[tuple[int, Fault]]
+    warnings: list[str]
+
+
+def evaluate(model: Model, task: Task, sources: Sequence[Vector]) -> Successors:
+    if not task.is_label:
+        return model.next_states(task.number, sources)
+    hits = model.test(task.number, sources)
+    targets: list[Sequence[Vector]] = [()] * len(sources)
+    for position in hits.positions:
+        targets[position] = ((),)
+    return Successors(targets, hits.faults)
+
+
+def as_hits(successors: Successors) -> Hits:
+    return Hits([at for at, hit in enumerate(successors.targets) if hit], successors.faults)
+
+
+class Translator:
+    """Either end of one link: it writes what the other end reads."""
+
+    def __init__(self, signature: Signature, values: Values) -> None:
+        self.labels = list(signature.labels)
+        """Grows with each question."""
+        self._signature = signature
+        self._glossary = Glossary(values)
+
+    def write_states(self, states: Sequence[Vector]) -> Batch:
+        return self._glossary.pack([slot.table for slot in self._signature.slots], states)
+
+    def read_states(self, batch: Batch) -> list[Vector]:
+        return self._glossary.unpack([slot.table for slot in self._signature.slots], batch)
+
+    def write_request(self, task: Task, sources: Sequence[Vector]) -> Evaluate:
+        return Evaluate(task, self._glossary.pack(self._reads(task), sources))
+
+    def answer(self, model: Model, request: Evaluate) -> Evaluated:
+        task = request.task
+        if task.number not in range(len(self.labels if task.is_label else self._signature.parts)):
+            raise WireError("malformed message: no such part or label")
+        sources = self._glossary.unpack(self._reads(task), request.sources)
+        targets, faults = evaluate(model, task, sources)
+        batch = self._glossary.pack(self._writes(task), list(chain.from_iterable(targets)))
+        return Evaluated(pack_integers(map(len, targets)), batch, faults, model.warnings())
+
+    def read_reply(self, request: Evaluate, reply: Evaluated) -> Successors:
+        size = request.sources.size
+        ends = list(accumulate(unpack_integers(reply.counts, size), initial=0))
+        if ends[-1] != reply.targets.size or any(at not in range(size) for at, _ in reply.faults):
+            raise WireError("malformed message: the reply does not fit the request")
+        targets = self._glossary.unpack(self._writes(request.task), reply.targets)
+        return Successors([targets[begin:end] for begin, end in pairwise(ends)], reply.faults)
+
+    def _reads(self, task: Task) -> list[int]:
+        return self._tables(
+            (self.labels if task.is_label else self._signature.parts)[task.number].reads
+        )
+
+    def _writes(self, task: Task) -> list[int]:
+        return self._tables(() if task.is_label else self._signature.parts[task.number].writes)
+
+    def _tables(self, slots: Iterable[int]) -> list[int]:
+        return [self._signature.slots[slot].table for slot in slots]

@@ -1,0 +1,190 @@
+"""A model that shares its batches with workers, where the time that they take pays for it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from time import perf_counter
+from typing import NamedTuple, Protocol
+
+from symbolic.pins import Hits, Label, Model, Start, Successors, Vector
+from symbolic.remote.batches import Evaluate, Evaluated, Task, Translator, as_hits, evaluate
+from symbolic.wire.sockets import Lost
+
+_WORTH_SHARING = 1.5e-3
+"""Seconds of evaluation left in a batch, against a round trip of 0.2 ms."""
+
+_WORTH_SENDING = 6e-6
+"""Seconds for one source, against the 2 µs in which it is packed and its targets unpacked."""
+
+_SLICE = 0.5e-3
+"""Seconds that we evaluate for ourselves between two looks at the workers."""
+
+
+class Worker(Protocol):
+    """Another copy of the model. It takes one request at a time, and raises Lost if it dies."""
+
+    def send(self, request: Evaluate) -> None: ...
+
+    def is_done(self) -> bool: ...
+
+    def receive(self) -> Evaluated: ...
+
+    def close(self) -> None: ...
+
+
+class Crew(Protocol):
+    def hire(self, hired: int, work: float) -> Worker | None:
+        """One more worker, if it is due after so many seconds of work that could be shared."""
+
+
+class _Hand(NamedTuple):
+    worker: Worker
+    translator: Translator
+
+
+class _Share(NamedTuple):
+    first: int
+    request: Evaluate
+
+
+class _Job:
+    """One batch: the sources before `taken` have been evaluated, or handed out."""
+
+    def __init__(self, task: Task, sources: Sequence[Vector]) -> None:
+        self.task = task
+        self.sources = sources
+        self.taken = 0
+        self.shares: dict[_Hand, _Share] = {}
+        self.result = Successors([()] * len(sources), [])
+
+    @property
+    def left(self) -> int:
+        return len(self.sources) - self.taken
+
+    def take(self, count: int) -> tuple[int, Sequence[Vector]]:
+        first = self.taken
+        self.taken += min(count, self.left)
+        return first, self.sources[first : self.taken]
+
+    def enter(self, first: int, piece: Successors) -> None:
+        self.result.targets[first : first + len(piece.targets)] = piece.targets
+        self.result.faults.extend((first + at, fault) for at, fault in piece.faults)
+
+
+class Pool:
+    """The local copy numbers the values, takes its turn at each batch, and redoes what is lost."""
+
+    def __init__(self, model: Model, crew: Crew) -> None:
+        self.signature = model.signature
+        self._model = model
+        self._crew: Crew | None = crew
+        self._hands: list[_Hand] = []
+        self._costs: dict[tuple[bool, int], float] = {}
+        """Seconds for one source of each task, as last measured."""
+        self._work = 0.0
+        self._warnings: dict[str, None] = {}
+
+    def next_states(self, part: int, sources: Sequence[Vector]) -> Successors:
+        if len(sources) < 2 or self._crew is None:
+            return self._model.next_states(part, sources)
+        return self._evaluate(Task(False, part), sources)
+
+    def test(self, label: int, sources: Sequence[Vector]) -> Hits:
+        if len(sources) < 2 or self._crew is None or label >= len(self.signature.labels):
+            return self._model.test(label, sources)
+        return as_hits(self._evaluate(Task(True, label), sources))
+
+    def start(self) -> Start:
+        return self._model.start()
+
+    def add_question(self, predicate: str) -> tuple[int, Label]:
+        return self._model.add_question(predicate)
+
+    def describe(self, state: Vector) -> dict[str, str]:
+        return self._model.describe(state)
+
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self._model.warnings()) | self._warnings)
+
+    def export_value(self, table: int, number: int) -> bytes:
+        return self._model.export_value(table, number)
+
+    def import_value(self, table: int, data: bytes) -> int:
+        return self._model.import_value(table, data)
+
+    def close(self) -> None:
+        """From now on the local copy does everything."""
+        self._crew = None
+        while self._hands:
+            self._hands.pop().worker.close()
+
+    def _evaluate(self, task: Task, sources: Sequence[Vector]) -> Successors:
+        cost = self._costs.get(task)
+        if cost is not None and not _pays(cost, len(sources)):
+            return self._evaluate_here(task, sources)
+        job = _Job(task, sources)
+        while job.left:
+            count = self._share_out(job, self._costs[task]) if task in self._costs else 1
+            first, piece = job.take(count)
+            job.enter(first, self._evaluate_here(task, piece))
+            for hand in [hand for hand in job.shares if hand.worker.is_done()]:
+                self._collect(job, hand)
+        for hand in list(job.shares):
+            self._collect(job, hand)
+        job.result.faults.sort(key=lambda fault: fault[0])
+        return job.result
+
+    def _evaluate_here(self, task: Task, sources: Sequence[Vector]) -> Successors:
+        began = perf_counter()
+        successors = evaluate(self._model, task, sources)
+        cost = (perf_counter() - began) / len(sources)
+        self._costs[task] = (cost + self._costs.get(task, cost)) / 2
+        return successors
+
+    def _share_out(self, job: _Job, cost: float) -> int:
+        """Give each idle worker a share. Says how many sources we should take ourselves."""
+        count = max(1, int(_SLICE / (cost or _SLICE)))
+        if self._crew is None or not _pays(cost, job.left):
+            return count
+        self._work += count * cost
+        if worker := self._crew.hire(len(self._hands), self._work):
+            self._hands.append(_Hand(worker, Translator(self.signature, self._model)))
+        # Under an even share, since it is we who can take up the slack in small steps.
+        size = max(1, int(0.9 * job.left / (len(self._hands) + 1)))
+        for hand in [hand for hand in self._hands if hand not in job.shares]:
+            if job.left > size and self._crew is not None:
+                self._hand_out(job, hand, size)
+        return count
+
+    def _hand_out(self, job: _Job, hand: _Hand, size: int) -> None:
+        try:
+            request = hand.translator.write_request(
+                job.task, job.sources[job.taken : job.taken + size]
+            )
+            hand.worker.send(request)
+        except Exception as error:
+            self._dismiss(hand, error)
+        else:
+            job.shares[hand] = _Share(job.take(size)[0], request)
+
+    def _collect(self, job: _Job, hand: _Hand) -> None:
+        first, request = job.shares.pop(hand)
+        try:
+            reply = hand.worker.receive()
+            piece = hand.translator.read_reply(request, reply)
+            self._warnings |= dict.fromkeys(reply.warnings)
+        except Exception as error:
+            self._dismiss(hand, error)
+            piece = self._evaluate_here(job.task, job.sources[first : first + request.sources.size])
+        job.enter(first, piece)
+
+    def _dismiss(self, hand: _Hand, error: Exception) -> None:
+        """A dead worker is replaced. Other trouble, such as a value that cannot travel, recurs."""
+        hand.worker.close()
+        self._hands.remove(hand)
+        if not isinstance(error, Lost):
+            self._crew = None
+
+
+def _pays(cost: float, sources: int) -> bool:
+    return sources > 1 and cost >= _WORTH_SENDING and cost * sources >= _WORTH_SHARING

@@ -1,0 +1,80 @@
+"""Workers on this machine: forks of the searcher, which so begin with its model compiled."""
+
+from __future__ import annotations
+
+import os
+import signal
+from pathlib import Path
+from typing import cast
+
+from symbolic.pins import Model
+from symbolic.processes import fork
+from symbolic.remote.batches import Evaluate, Evaluated, Translator
+from symbolic.wire.sockets import Connection, Listener, Lost, Refusal
+
+_MOST_BY_DEFAULT = 8
+
+_WORK_FOR_EACH = 0.25
+"""Seconds of evaluation after which another worker is worth its start and its memory."""
+
+_REPLACEMENTS = 16
+
+
+class LocalCrew:
+    def __init__(self, model: Model, folder: Path, processes: int | None) -> None:
+        """`processes` counts this one. Without it, the crew grows as the model proves slow."""
+        self._model = model
+        self._folder = folder
+        self._size = (processes or min(_usable_cores(), _MOST_BY_DEFAULT)) - 1
+        self._work_for_each = 0 if processes else _WORK_FOR_EACH
+        self._started = 0
+
+    def hire(self, hired: int, work: float) -> LocalWorker | None:
+        due = hired < self._size and work >= (hired + 1) * self._work_for_each
+        if not due or self._started >= self._size + _REPLACEMENTS:
+            return None
+        self._started += 1
+        try:
+            return LocalWorker(self._model, f"ipc://{self._folder}/w{self._started}")
+        except OSError:
+            return None
+
+
+class LocalWorker:
+    def __init__(self, model: Model, address: str) -> None:
+        self._pid = fork(lambda: _work(model, address), ())
+        self._connection = Connection(address)
+
+    def send(self, request: Evaluate) -> None:
+        self._connection.send(request)
+
+    def is_done(self) -> bool:
+        try:
+            return self._connection.wait(0)
+        except Lost:
+            return True
+
+    def receive(self) -> Evaluated:
+        return cast(Evaluated, self._connection.receive(Evaluated))
+
+    def close(self) -> None:
+        self._connection.close()
+        os.kill(self._pid, signal.SIGKILL)
+        os.waitpid(self._pid, 0)
+
+
+def _work(model: Model, address: str) -> None:
+    listener = Listener(address)
+    translator = Translator(model.signature, model)
+    while True:
+        client, request = listener.receive(Evaluate)
+        try:
+            listener.send(client, translator.answer(model, request))
+        except Exception as error:
+            listener.send(client, Refusal(str(error)))
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

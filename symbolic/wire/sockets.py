@@ -1,0 +1,160 @@
+"""The two ends of a ZeroMQ link, each of which notices when the other goes away."""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import zmq
+
+from symbolic.wire.codec import MAX_MESSAGE, WireError, decode, encode
+
+PATIENCE = 3.0
+"""Seconds after which a silent peer is lost. ZeroMQ's own thread answers for a busy one."""
+
+_LONGEST_FOLDER = 70
+"""Leaves room for our own names in the 103 bytes that macOS allows the path of a socket."""
+
+_Socket = zmq.Socket[bytes]
+
+
+class Lost(WireError):
+    """The peer has gone, or was never there."""
+
+
+class Refusal(NamedTuple):
+    """The reply to any request that cannot be met."""
+
+    message: str
+
+
+def private_folder() -> Path:
+    """For sockets. Not under XDG_RUNTIME_DIR, which goes at logout while a run may not."""
+    parent = tempfile.gettempdir()
+    short = len(os.fsencode(parent)) <= _LONGEST_FOLDER and parent.isascii()
+    return Path(tempfile.mkdtemp(prefix="bscope-", dir=parent if short else "/tmp"))
+
+
+def open_socket(kind: int, address: str) -> _Socket:
+    socket: _Socket = zmq.Context.instance().socket(kind)
+    socket.linger = 0
+    socket.maxmsgsize = MAX_MESSAGE
+    if address.startswith("tcp://"):
+        socket.heartbeat_ivl = 500
+        socket.heartbeat_timeout = round(PATIENCE * 1000)
+    return socket
+
+
+def milliseconds(seconds: float | None) -> int | None:
+    return None if seconds is None else max(0, round(seconds * 1000 + 0.5))
+
+
+class Connection:
+    """The asking end. Requests may be sent ahead of the replies to earlier ones."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        self._socket = open_socket(zmq.DEALER, address)
+        self._socket.reconnect_ivl = 5
+        self._socket.reconnect_ivl_max = 200
+        self._monitor = self._socket.get_monitor_socket(
+            zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
+        )
+        self._poller = zmq.Poller()
+        self._poller.register(self._socket, zmq.POLLIN)
+        self._poller.register(self._monitor, zmq.POLLIN)
+        self._connect_by: float | None = time.monotonic() + PATIENCE
+        self._lost = ""
+        self._socket.connect(address)
+
+    def send(self, request: tuple[object, ...]) -> None:
+        try:
+            self._socket.send(encode(request), zmq.DONTWAIT)
+        except zmq.Again:
+            self._lost = f"{self.address} takes no more requests"
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Whether a reply came in time. Raises Lost if none ever will."""
+        deadline = time.monotonic() + (PATIENCE * 1e6 if timeout is None else timeout)
+        while not self._lost:
+            until = min(deadline, self._connect_by or deadline)
+            ready = dict(self._poller.poll(milliseconds(min(until - time.monotonic(), 60))))
+            if self._socket in ready:
+                return True
+            if ready:
+                self._take_notice()
+            elif self._connect_by and time.monotonic() >= self._connect_by:
+                self._lost = f"nothing answers at {self.address}"
+            elif time.monotonic() >= deadline:
+                return False
+        if self._socket.poll(0):
+            return True
+        raise Lost(self._lost)
+
+    def receive(self, expected: Any) -> Any:
+        """The next reply. Raises ValueError if it is a refusal."""
+        self.wait()
+        reply = decode(self._socket.recv(), expected | Refusal)
+        if isinstance(reply, Refusal):
+            raise ValueError(reply.message)
+        return reply
+
+    def close(self) -> None:
+        if not self._socket.closed:
+            self._socket.disable_monitor()
+            self._monitor.close()
+            self._socket.close()
+
+    def _take_notice(self) -> None:
+        if _next_event(self._monitor) == zmq.EVENT_HANDSHAKE_SUCCEEDED:
+            self._connect_by = None
+        else:
+            self._lost = f"the connection to {self.address} was lost"
+
+
+class Listener:
+    """The answering end, for any number of clients."""
+
+    def __init__(self, address: str) -> None:
+        self.socket = open_socket(zmq.ROUTER, address)
+        self.monitor = self.socket.get_monitor_socket(zmq.EVENT_ACCEPTED | zmq.EVENT_DISCONNECTED)
+        self._clients = 0
+        try:
+            self.socket.bind(address)
+        except zmq.ZMQError as error:
+            self.close()
+            raise WireError(
+                f"cannot listen on {address}: {os.strerror(error.errno or 0)}"
+            ) from None
+        self.address = self.socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def count_clients(self) -> int:
+        while self.monitor.poll(0):
+            self._clients += 1 if _next_event(self.monitor) == zmq.EVENT_ACCEPTED else -1
+        return self._clients
+
+    def receive(self, expected: Any) -> tuple[bytes, Any]:
+        """A client and its request, which is None if it was malformed and has been refused."""
+        client, *parts = self.socket.recv_multipart()
+        try:
+            return client, decode(parts[-1], expected)
+        except WireError as error:
+            self.send(client, Refusal(str(error)))
+            return client, None
+
+    def send(self, client: bytes, reply: tuple[object, ...]) -> None:
+        self.socket.send_multipart((client, encode(reply)))
+
+    def close(self) -> None:
+        self.socket.disable_monitor()
+        self.monitor.close()
+        self.socket.close()
+
+
+def _next_event(monitor: _Socket) -> int:
+    # zmq.utils.monitor would do this, but takes 30 ms to import.
+    return int.from_bytes(monitor.recv_multipart()[0][:2], sys.byteorder)
