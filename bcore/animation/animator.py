@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from random import Random
@@ -13,15 +13,18 @@ from bcore.model.formula import TRUE, Formula, Symbol, conjunction, conjuncts
 from bcore.model.machine import Condition, Machine, Operation
 from bcore.model.substitution import SKIP, access
 from bcore.runtime.compiler import Compiler
-from bcore.runtime.faults import Fault, Violation
+from bcore.runtime.faults import Fault, Undecided, Violation
 from bcore.runtime.values import format_value
 from bcore.source import NOWHERE, Diagnostic, InputError, Source
 
 SETUP_CONSTANTS = "SETUP_CONSTANTS"
 INITIALISATION = "INITIALISATION"
 
-RANDOM_SAMPLE = 1000
-"""A random step is one of this many first steps of its operation."""
+SAMPLE = 1000
+"""How many steps of an operation are looked at where all of them might be too many."""
+
+SETUP_SAMPLE = 20
+"""The same for the constants, each further valuation of which may take a long search."""
 
 
 class State(NamedTuple):
@@ -44,20 +47,21 @@ class Step(NamedTuple):
     parameters: tuple[Any, ...]
     results: tuple[Any, ...]
     target: State
+    event_b: bool = False
+    """For printing values only."""
 
     @property
     def parameter_texts(self) -> dict[str, str]:
-        return texts(dict(zip(self.operation.parameters, self.parameters, strict=True)))
+        return texts(
+            dict(zip(self.operation.parameters, self.parameters, strict=True)), self.event_b
+        )
 
     @property
     def result_texts(self) -> dict[str, str]:
-        return texts(dict(zip(self.operation.results, self.results, strict=True)))
+        return texts(dict(zip(self.operation.results, self.results, strict=True)), self.event_b)
 
     def __str__(self) -> str:
-        """As in `fill(d=2) --> left=1`."""
-        parameters, results = listing(self.parameter_texts), listing(self.result_texts)
-        call = self.operation.name + (parameters and f"({parameters})")
-        return call + (results and f" --> {results}")
+        return call_text(self.operation.name, self.parameter_texts, self.result_texts)
 
 
 class Verdict(NamedTuple):
@@ -69,12 +73,18 @@ class Verdict(NamedTuple):
     """Why it has no truth value. It does not count as holding then."""
 
 
-def texts(values: Mapping[Symbol, Any]) -> dict[str, str]:
-    return {symbol.name: format_value(value, symbol.type) for symbol, value in values.items()}
+def texts(values: Mapping[Symbol, Any], event_b: bool = False) -> dict[str, str]:
+    return {s.name: format_value(value, s.type, event_b) for s, value in values.items()}
 
 
 def listing(named: Mapping[str, str]) -> str:
     return ", ".join(f"{name}={text}" for name, text in named.items())
+
+
+def call_text(name: str, parameters: Mapping[str, str], results: Mapping[str, str]) -> str:
+    """As in `fill(d=2) --> left=1`."""
+    call = f"{name}({listing(parameters)})" if parameters else name
+    return f"{call} --> {listing(results)}" if results else call
 
 
 class Animator:
@@ -108,13 +118,19 @@ class Animator:
         return dict(zip(self.symbols(state), state.values, strict=True))
 
     def describe(self, state: State) -> dict[str, str]:
-        return texts(self.values(state))
+        return texts(self.values(state), self.machine.event_b)
 
     def operations(self, state: State) -> tuple[Operation, ...]:
         """Those that may have a step from a state, enabled or not."""
         if state.initialised:
             return self.machine.operations
         return (self.setup if state.constants is None else self.initialisation,)
+
+    def operation(self, state: State, name: str) -> Operation | None:
+        return next((each for each in self.operations(state) if each.name == name), None)
+
+    def end_of(self, trace: Sequence[Step]) -> State:
+        return trace[-1].target if trace else self.root
 
     def chosen_by(self, operation: Operation) -> tuple[Symbol, ...]:
         """What the guard of an operation is solved for."""
@@ -142,18 +158,33 @@ class Animator:
                 seen.add(identity)
                 yield outcome
 
+    def enabled(self, state: State, operation: Operation, where: Formula = TRUE) -> bool:
+        """Whether there is a step. Raises Undecided if there is none that we can find."""
+        undecided = None
+        for outcome in self.steps(state, operation, where):
+            if isinstance(outcome, Step):
+                return True
+            if isinstance(outcome, Undecided):
+                undecided = outcome
+        if undecided:
+            raise undecided
+        return False
+
+    def sample(self, state: State, operation: Operation) -> Iterator[Step | Fault]:
+        size = SETUP_SAMPLE if operation is self.setup else SAMPLE
+        return islice(self.steps(state, operation), size)
+
     def random_step(self, state: State, random: Random) -> Step | None:
         """A step of an operation drawn evenly from the enabled ones, if there is any."""
         operations = self.operations(state)
         for operation in random.sample(operations, len(operations)):
-            sample = islice(self.steps(state, operation), RANDOM_SAMPLE)
-            if steps := [step for step in sample if isinstance(step, Step)]:
+            if steps := [s for s in self.sample(state, operation) if isinstance(s, Step)]:
                 return random.choice(steps)
         return None
 
-    def read(self, text: str) -> Formula:
+    def read(self, text: str, name: str = "<formula>") -> Formula:
         """A predicate or expression that the user typed. Raises InputError."""
-        return self.machine.read_formula(Source("<formula>", text))
+        return self.machine.read_formula(Source(name, text))
 
     def read_condition(self, operation: Operation, text: str) -> Formula:
         """A predicate on the parameters, the results and the state *after* a step, as in ProB."""
@@ -195,16 +226,16 @@ def require_predicate(formula: Formula) -> Formula:
     return formula
 
 
-def require_values(formula: Formula, values: Mapping[Symbol, Any] | frozenset[Symbol]) -> None:
+def require_values(formula: Formula, values: Container[Symbol]) -> None:
     if missing := sorted(symbol.name for symbol in formula.free if symbol not in values):
         raise Violation(f"{missing[0]} has no value yet")
 
 
-def value_text(formula: Formula, value: Any) -> str:
+def value_text(formula: Formula, value: Any, event_b: bool = False) -> str:
     """How to show what `evaluate` gave."""
     if formula.type is None:
         return "TRUE" if value else "FALSE"
-    return format_value(value, formula.type)
+    return format_value(value, formula.type, event_b)
 
 
 class _Stepper:
@@ -220,6 +251,7 @@ class _Stepper:
     ) -> None:
         machine, compiler = animator.machine, animator.compiler
         self.operation = operation
+        self.event_b = machine.event_b
         self.sets_up = operation is animator.setup
         chosen = animator.chosen_by(operation)
         after = machine.constants + (() if self.sets_up else machine.variables)
@@ -249,8 +281,9 @@ class _Stepper:
 
     def _step(self, state: State, outcome: tuple[Any, ...]) -> Step:
         if self.sets_up:
-            return Step(self.operation, (), (), State(outcome, None))
-        results = len(self.operation.parameters)
-        variables = results + len(self.operation.results)
-        target = State(state.constants, outcome[variables:])
-        return Step(self.operation, outcome[:results], outcome[results:variables], target)
+            return Step(self.operation, (), (), State(outcome, None), self.event_b)
+        first_result = len(self.operation.parameters)
+        first_variable = first_result + len(self.operation.results)
+        parameters, results = outcome[:first_result], outcome[first_result:first_variable]
+        target = State(state.constants, outcome[first_variable:])
+        return Step(self.operation, parameters, results, target, self.event_b)

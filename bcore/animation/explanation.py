@@ -10,7 +10,6 @@ from bcore.animation.animator import Animator, State, require_values, texts, val
 from bcore.model import substitution as sub
 from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts
 from bcore.model.machine import Operation
-from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault
 
 Values = Mapping[Symbol, Any]
@@ -19,16 +18,16 @@ Values = Mapping[Symbol, Any]
 class Explanation:
     """A formula with its value, as the root of a tree that is evaluated as far as it is opened."""
 
-    def __init__(self, compiler: Compiler, formula: Formula, values: Values) -> None:
+    def __init__(self, animator: Animator, formula: Formula, values: Values) -> None:
         self.formula = formula
-        self._compiler = compiler
+        self._animator = animator
         self._values = values
         self.value: Any = None
         self.fault: Fault | None = None
         """Set instead of `value`, where there is none."""
         try:
             require_values(formula, values)
-            self.value = compiler.evaluate(formula, values)
+            self.value = animator.compiler.evaluate(formula, values)
         except Fault as fault:
             self.fault = fault
 
@@ -43,12 +42,14 @@ class Explanation:
 
     @property
     def value_text(self) -> str:
-        return f"({self.fault.reason})" if self.fault else value_text(self.formula, self.value)
+        if self.fault:
+            return f"({self.fault.reason})"
+        return value_text(self.formula, self.value, self._animator.machine.event_b)
 
     @property
     def witness(self) -> dict[str, str]:
         """The bound names under which the children stand: what refutes a `!` or proves a `#`."""
-        return texts(self._bindings or {})
+        return texts(self._bindings or {}, self._animator.machine.event_b)
 
     @cached_property
     def children(self) -> list[Explanation]:
@@ -59,7 +60,7 @@ class Explanation:
         children: list[Explanation] = []
         for part in conjuncts(self.formula) if self.formula.op is Op.AND else self.formula.args:
             if part.free and part.span.text:
-                children.append(Explanation(self._compiler, part, values))
+                children.append(Explanation(self._animator, part, values))
         # A fault in a part that the whole never got to, as in `x /= 0 => 6/x > 1`, says nothing.
         return [child for child in children if self.fault or not child.fault]
 
@@ -70,10 +71,10 @@ class Explanation:
         if not formula.bound:
             return {}
         if formula.op is Op.EXISTS and self.truth:
-            return _first_solution(self._compiler, formula.bound, formula.args[0], self._values)
+            return _first_solution(self._animator, formula.bound, formula.args[0], self._values)
         if formula.op is Op.FORALL and self.truth is False:
             refutation = _negation(formula.args[0])
-            return _first_solution(self._compiler, formula.bound, refutation, self._values)
+            return _first_solution(self._animator, formula.bound, refutation, self._values)
         return None
 
 
@@ -88,51 +89,55 @@ class Blocker(NamedTuple):
 
 
 def explain(animator: Animator, formula: Formula, state: State) -> Explanation:
-    return Explanation(animator.compiler, formula, animator.values(state))
+    return Explanation(animator, formula, animator.values(state))
 
 
-def blockers(animator: Animator, operation: Operation, state: State) -> list[Blocker]:
+def blockers(
+    animator: Animator, operation: Operation, state: State, given: Values | None = None
+) -> list[Blocker]:
     """What keeps a disabled operation from firing: one conjunct, or one for each alternative."""
-    step = sub.Any(animator.chosen_by(operation), operation.guard, operation.body)
-    return list(_blockers(animator.compiler, step, animator.values(state)))
+    values = {**animator.values(state), **(given or {})}
+    unknowns = tuple(symbol for symbol in animator.chosen_by(operation) if symbol not in values)
+    step = sub.Any(unknowns, operation.guard, operation.body)
+    return list(_blockers(animator, step, values))
 
 
-def _blockers(compiler: Compiler, body: sub.Substitution, values: Values) -> Iterator[Blocker]:
+def _blockers(animator: Animator, body: sub.Substitution, values: Values) -> Iterator[Blocker]:
     """Follow one path through a substitution without outcomes, to where it stops."""
     match body:
         case sub.Any(symbols, condition, inner):
-            solution = _first_solution(compiler, symbols, condition, values)
+            solution = _first_solution(animator, symbols, condition, values)
             if solution is None:
-                yield from _blocking_conjunct(compiler, symbols, conjuncts(condition), values)
+                yield from _blocking_conjunct(animator, symbols, conjuncts(condition), values)
             else:
-                for blocker in _blockers(compiler, inner, {**values, **solution}):
-                    used = {s: v for s, v in solution.items() if s in blocker.conjunct.free}
-                    yield blocker._replace(example=texts(used) | blocker.example)
+                for blocker in _blockers(animator, inner, {**values, **solution}):
+                    example = _example(animator, solution, blocker.conjunct)
+                    yield blocker._replace(example=example | blocker.example)
         case sub.Assert(body=inner) | sub.Var(body=inner):
-            yield from _blockers(compiler, inner, values)
+            yield from _blockers(animator, inner, values)
         case sub.If(condition, then, otherwise):
-            taken = then if Explanation(compiler, condition, values).truth else otherwise
-            yield from _blockers(compiler, taken, values)
+            taken = then if Explanation(animator, condition, values).truth else otherwise
+            yield from _blockers(animator, taken, values)
         case sub.Choice(branches):
             for branch in branches:
-                yield from _blockers(compiler, branch, values)
+                yield from _blockers(animator, branch, values)
         case sub.Parallel(parts) | sub.Sequential(parts):
             for part in parts:
-                effect = _first_effect(compiler, part, values)
+                effect = _first_effect(animator, part, values)
                 if effect is None:
-                    yield from _blockers(compiler, part, values)
+                    yield from _blockers(animator, part, values)
                     return
                 if isinstance(body, sub.Sequential):
                     values = {**values, **effect}
 
 
 def _blocking_conjunct(
-    compiler: Compiler, symbols: Sequence[Symbol], parts: list[Formula], values: Values
+    animator: Animator, symbols: Sequence[Symbol], parts: list[Formula], values: Values
 ) -> Iterator[Blocker]:
     # One that is false whatever the parameters are is the plainest reason.
     for part in parts:
         if part.free.isdisjoint(symbols):
-            explanation = Explanation(compiler, part, values)
+            explanation = Explanation(animator, part, values)
             if explanation.truth is False:
                 yield Blocker(part, {}, explanation)
                 return
@@ -140,13 +145,18 @@ def _blocking_conjunct(
     for length in reversed(range(len(parts))):
         prefix = conjunction(parts[:length])
         unknowns = [symbol for symbol in symbols if symbol in prefix.free]
-        solution = _first_solution(compiler, unknowns, prefix, values)
+        solution = _first_solution(animator, unknowns, prefix, values)
         if solution is not None:
             part, known = parts[length], {**values, **solution}
-            example = texts({s: v for s, v in solution.items() if s in part.free})
+            example = _example(animator, solution, part)
             closed = all(symbol in known for symbol in part.free)
-            yield Blocker(part, example, Explanation(compiler, part, known) if closed else None)
+            yield Blocker(part, example, Explanation(animator, part, known) if closed else None)
             return
+
+
+def _example(animator: Animator, solution: Values, conjunct: Formula) -> dict[str, str]:
+    used = {symbol: value for symbol, value in solution.items() if symbol in conjunct.free}
+    return texts(used, animator.machine.event_b)
 
 
 def _negation(predicate: Formula) -> Formula:
@@ -158,18 +168,18 @@ def _negation(predicate: Formula) -> Formula:
 
 
 def _first_solution(
-    compiler: Compiler, unknowns: Sequence[Symbol], predicate: Formula, values: Values
+    animator: Animator, unknowns: Sequence[Symbol], predicate: Formula, values: Values
 ) -> Values | None:
     inputs = tuple(s for s in values if s in predicate.free and s not in unknowns)
-    solve = compiler.solutions(tuple(unknowns), predicate, inputs)
+    solve = animator.compiler.solutions(tuple(unknowns), predicate, inputs)
     return _first(unknowns, solve(*[values[symbol] for symbol in inputs]))
 
 
-def _first_effect(compiler: Compiler, body: sub.Substitution, values: Values) -> Values | None:
+def _first_effect(animator: Animator, body: sub.Substitution, values: Values) -> Values | None:
     touched = sub.access(body)
     inputs = tuple(s for s in values if s in touched.depends)
     outputs = tuple(s for s in touched.writes if s in touched.must_write or s in values)
-    run = compiler.substitution(body, inputs, outputs)
+    run = animator.compiler.substitution(body, inputs, outputs)
     return _first(outputs, run(*[values[symbol] for symbol in inputs]))
 
 

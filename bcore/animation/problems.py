@@ -1,0 +1,141 @@
+"""What there is to report about one state, found without the search engine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from bcore.animation.animator import Animator, State, Step, require_predicate
+from bcore.model.formula import Formula
+from bcore.model.machine import Condition, Operation
+from bcore.runtime.faults import Fault, Undecided, Violation
+from bcore.source import file_error, suggestion
+
+DEADLOCK = "deadlock"
+INVARIANT = "invariant"
+ASSERTION = "assertion"
+GOAL = "goal"
+ACTION = "action"
+
+
+class Checklist(NamedTuple):
+    """What to look for, besides the run-time faults that are always reported."""
+
+    deadlock: bool = True
+    invariant: bool = True
+    assertions: bool = True
+    goal: bool | str = True
+    """True for the machine's own GOAL, or a predicate in its place."""
+    action: str | None = None
+
+
+FAULTS_ONLY = Checklist(deadlock=False, invariant=False, assertions=False, goal=False)
+
+
+class Problem(NamedTuple):
+    kind: str
+    """One of the above, or that of a Fault."""
+    message: str
+    formula: Formula | None = None
+    """The one that is false, true or without a value."""
+    operation: Operation | None = None
+    fault: Fault | None = None
+
+    @property
+    def place(self) -> str:
+        return self.formula.span.place if self.formula else ""
+
+
+class Inspector:
+    """Applies a checklist to states. Raises InputError if it does not fit the machine."""
+
+    def __init__(self, animator: Animator, checklist: Checklist) -> None:
+        machine = animator.machine
+        self.animator = animator
+        self.checklist = checklist
+        self.goal = machine.goal if checklist.goal else None
+        if isinstance(checklist.goal, str):
+            self.goal = require_predicate(animator.read(checklist.goal, "<goal>"))
+        names = [operation.name for operation in machine.operations]
+        if checklist.action is not None and checklist.action not in names:
+            message = f"{machine.name} has no operation {checklist.action}"
+            raise file_error("<action>", message, suggestion(checklist.action, names))
+
+    def problems(self, state: State) -> Iterator[Problem]:
+        """All of them, except for faults beyond the sample of an operation's steps."""
+        yield from self.of_conditions(state)
+        for operation in self.animator.operations(state):
+            yield from _faults(operation, self.animator.sample(state, operation))
+        yield from self.of_action(state)
+        yield from self.of_dead_end(state)
+
+    def of_conditions(self, state: State) -> Iterator[Problem]:
+        if not state.initialised:
+            return
+        machine = self.animator.machine
+        if self.checklist.invariant:
+            yield from self._violations(state, INVARIANT, machine.invariants)
+        if self.checklist.assertions:
+            yield from self._violations(state, ASSERTION, machine.assertions)
+        if self.goal:
+            verdict = self.animator.verdict(Condition(self.goal), state)
+            if verdict.fault:
+                yield _faulty(verdict.fault, "the goal")
+            elif verdict.holds:
+                yield Problem(GOAL, f"the goal holds: {self.goal.span.text}", self.goal)
+        if machine.scope and (
+            fault := self.animator.verdict(Condition(machine.scope), state).fault
+        ):
+            yield _faulty(fault, "SCOPE")
+
+    def of_steps(self, state: State, operation: Operation) -> Iterator[Problem]:
+        return _faults(operation, self.animator.steps(state, operation))
+
+    def of_action(self, state: State) -> Iterator[Problem]:
+        operation = self.animator.operation(state, self.checklist.action or "")
+        try:
+            if operation and self.animator.enabled(state, operation):
+                yield Problem(ACTION, f"{operation.name} is enabled", operation=operation)
+        except Undecided as fault:
+            yield _faulty(fault, "a guard")
+
+    def of_dead_end(self, state: State) -> Iterator[Problem]:
+        """A deadlock or, before there are variables, the error of having no way to start."""
+        animator = self.animator
+        if state.initialised and not self.checklist.deadlock:
+            return
+        try:
+            if any(animator.enabled(state, operation) for operation in animator.operations(state)):
+                return
+        except Undecided as fault:
+            yield _faulty(fault, "a guard")
+            return
+        if state.initialised:
+            yield Problem(DEADLOCK, "no operation is enabled")
+        elif state.constants is None:
+            clause = "axioms" if animator.machine.event_b else "PROPERTIES"
+            yield Problem(Violation.kind, f"the {clause} have no solution")
+        else:
+            yield Problem(Violation.kind, "INITIALISATION has no outcome")
+
+    def _violations(
+        self, state: State, kind: str, conditions: Iterable[Condition]
+    ) -> Iterator[Problem]:
+        for condition in conditions:
+            verdict = self.animator.verdict(condition, state)
+            name = f"{kind} {condition.label}" if condition.label else f"the {kind}"
+            if verdict.fault:
+                yield _faulty(verdict.fault, name)
+            elif not verdict.holds:
+                message = f"{name} is false: {condition.predicate.span.text}"
+                yield Problem(kind, message, condition.predicate)
+
+
+def _faults(operation: Operation, outcomes: Iterable[Step | Fault]) -> Iterator[Problem]:
+    for outcome in outcomes:
+        if isinstance(outcome, Fault):
+            yield _faulty(outcome, operation.name)._replace(operation=operation)
+
+
+def _faulty(fault: Fault, subject: str) -> Problem:
+    return Problem(fault.kind, f"in {subject}: {fault}", fault.formula, fault=fault)

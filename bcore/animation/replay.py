@@ -1,0 +1,258 @@
+"""Traces as text, which outlives a loaded machine, and the way back from it to steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache, partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+from bcore.animation.animator import (
+    INITIALISATION,
+    SAMPLE,
+    SETUP_CONSTANTS,
+    Animator,
+    State,
+    Step,
+    call_text,
+    require_predicate,
+    texts,
+)
+from bcore.animation.explanation import blockers
+from bcore.model.formula import TRUE, Formula, Symbol, literal, replace
+from bcore.model.machine import Operation
+from bcore.runtime.faults import Fault, Undecided
+from bcore.runtime.lazy import LazySet
+from bcore.runtime.values import format_value
+from bcore.source import InputError, Source
+
+PREDICATE, ENABLEDNESS, DISABLEDNESS = POSTCONDITIONS = ("PREDICATE", "ENABLEDNESS", "DISABLEDNESS")
+
+
+class Postcondition(NamedTuple):
+    kind: str
+    predicate: str = ""
+    operation: str = ""
+
+
+class Recorded(NamedTuple):
+    """What is known of a step. Whatever it leaves out may be anything."""
+
+    operation: str
+    parameters: Mapping[str, str] = {}
+    results: Mapping[str, str] = {}
+    changed: Mapping[str, str] = {}
+    unchanged: Sequence[str] = ()
+    predicates: Sequence[str] = ()
+    postconditions: Sequence[Postcondition] = ()
+
+    def __str__(self) -> str:
+        return call_text(self.operation, self.parameters, self.results)
+
+
+class Replay(NamedTuple):
+    steps: list[Step]
+    """As far as the trace holds."""
+    replayed: int
+    """How many recorded steps they stand for: either side may lack SETUP_CONSTANTS."""
+    difference: str | None
+    """What is wrong with the next recorded step, if the trace does not hold to its end."""
+    warnings: list[str]
+
+
+def record(animator: Animator, steps: Iterable[Step]) -> list[Recorded]:
+    trace = []
+    before: dict[Symbol, Any] = {}
+    for step in steps:
+        after = animator.values(step.target)
+        changed = {s: v for s, v in after.items() if s not in before or not _same(before[s], v)}
+        kept = [s.name for s in animator.machine.variables if s in after and s not in changed]
+        name, shown = step.operation.name, texts(changed, step.event_b)
+        trace.append(Recorded(name, step.parameter_texts, step.result_texts, shown, kept))
+        before = after
+    return trace
+
+
+def replay(animator: Animator, trace: Sequence[Recorded], verbatim: bool = False) -> Replay:
+    """Find steps from the root that fit a trace. Raises InputError for a predicate in it.
+
+    `verbatim` promises that each value is written as we print it, which saves reading it.
+    """
+    matcher = _Matcher(animator, verbatim)
+    fitted = _fit_setup(animator, trace)
+    steps = _longest_path(matcher, fitted)
+    difference = None
+    if len(steps) < len(fitted):
+        difference = matcher.failure(animator.end_of(steps), fitted[len(steps)])
+    replayed = max(0, len(steps) + len(trace) - len(fitted))
+    return Replay(steps, replayed, difference, list(matcher.warnings))
+
+
+def _fit_setup(animator: Animator, trace: Sequence[Recorded]) -> Sequence[Recorded]:
+    """Whether there is a layer of constants differs between releases of ProB."""
+    first = trace[0].operation if trace else None
+    if animator.root.constants is None:
+        return [Recorded(SETUP_CONSTANTS), *trace] if first == INITIALISATION else trace
+    return trace[1:] if first == SETUP_CONSTANTS else trace
+
+
+def _longest_path(matcher: _Matcher, trace: Sequence[Recorded]) -> list[Step]:
+    """Depth first: a trace that leaves a choice open may tell only later which one was made."""
+    path: list[Step] = []
+    longest: list[Step] = []
+    choices: list[Iterator[Step]] = []
+    tried: set[tuple[int, State]] = set()
+    while len(path) < len(trace):
+        if len(choices) == len(path):
+            choices.append(matcher.matches(matcher.animator.end_of(path), trace[len(path)]))
+        step = next(choices[-1], None)
+        if step is None:
+            if len(path) > len(longest):
+                longest = path.copy()
+            if not path:
+                return longest
+            del choices[-1], path[-1]
+        elif (len(path), step.target) not in tried:
+            tried.add((len(path), step.target))
+            path.append(step)
+    return path
+
+
+def _same(left: Any, right: Any) -> bool:
+    return left is right or left == right
+
+
+class _Matcher:
+    """Compares the machine's steps with recorded ones."""
+
+    def __init__(self, animator: Animator, verbatim: bool) -> None:
+        self.animator = animator
+        self.verbatim = verbatim
+        self.warnings: dict[str, None] = {}
+        self._text = lru_cache(maxsize=1024)(
+            partial(format_value, event_b=animator.machine.event_b)
+        )
+        self._value = cache(self._read_value)
+        self._condition = cache(animator.read_condition)
+        self._formula = cache(animator.read)
+
+    def matches(self, state: State, recorded: Recorded) -> Iterator[Step]:
+        operation = self.animator.operation(state, recorded.operation)
+        if operation is None:
+            return iter(())
+        found = (
+            step
+            for step in self._outcomes(state, operation, recorded)
+            if isinstance(step, Step) and not any(self._differences(state, step, recorded))
+        )
+        machine = self.animator.machine
+        settled = machine.constants if operation is self.animator.setup else machine.variables
+        named = {*recorded.changed, *recorded.unchanged}
+        if all(symbol.name in named for symbol in settled):
+            # All matches have one target, so there is nothing to come back for.
+            return iter(list(islice(found, 1)))
+        return found
+
+    def failure(self, state: State, recorded: Recorded) -> str:
+        """Why nothing matches."""
+        operation = self.animator.operation(state, recorded.operation)
+        if operation is None:
+            if state.initialised:
+                return f"the machine has no operation {recorded.operation}"
+            return f"{self.animator.operations(state)[0].name} has to come first"
+        outcomes = list(islice(self._outcomes(state, operation, recorded), SAMPLE))
+        if steps := [step for step in outcomes if isinstance(step, Step)]:
+            closest = min((list(self._differences(state, s, recorded)) for s in steps), key=len)
+            return "; ".join(closest)
+        if outcomes:
+            return str(outcomes[0])
+        blocked = blockers(self.animator, operation, state, self._given(operation, recorded))
+        causes = [blocker.conjunct.span.text for blocker in blocked] or recorded.predicates
+        return "it is not enabled" + "".join(f"; blocked by {cause}" for cause in causes)
+
+    def _outcomes(
+        self, state: State, operation: Operation, recorded: Recorded
+    ) -> Iterator[Step | Fault]:
+        where = self._where(operation, recorded.predicates)
+        given = self._given(operation, recorded)
+        undecided = False
+        for outcome in self.animator.steps(state, operation, where, given):
+            undecided |= isinstance(outcome, Undecided)
+            yield outcome
+        # An infinite set can be bound by its defining equation, but not compared with it.
+        if undecided and given:
+            yield from self.animator.steps(state, operation, where)
+
+    def _where(self, operation: Operation, predicates: Iterable[str]) -> Formula:
+        text = " & ".join(f"({predicate})" for predicate in predicates if predicate.strip())
+        return self._condition(operation, text) if text else TRUE
+
+    def _given(self, operation: Operation, recorded: Recorded) -> dict[Symbol, Any]:
+        """The recorded choices, so that they are checked and need not be searched for."""
+        chosen = recorded.changed if operation is self.animator.setup else recorded.parameters
+        symbols = [s for s in self.animator.chosen_by(operation) if s.name in chosen]
+        values = {symbol: self._value(symbol, chosen[symbol.name]) for symbol in symbols}
+        return {s: v for s, v in values.items() if v is not None and not isinstance(v, LazySet)}
+
+    def _read_value(self, symbol: Symbol, text: str) -> Any:
+        """None if the text is no value of the symbol's type."""
+        try:
+            formula = self.animator.machine.read_formula(Source("<value>", text), (), symbol.type)
+            return None if formula.free else self.animator.compiler.evaluate(formula)
+        except (InputError, Fault):
+            return None
+
+    def _differences(self, state: State, step: Step, recorded: Recorded) -> Iterator[str]:
+        operation, after = step.operation, self.animator.values(step.target)
+        yield from self._compare(operation.parameters, step.parameters, recorded.parameters)
+        yield from self._compare(operation.results, step.results, recorded.results)
+        unchanged = set(recorded.unchanged)
+        for symbol, old in self.animator.values(state).items():
+            if symbol.name in unchanged and not _same(old, after[symbol]):
+                new = self._text(after[symbol], symbol.type)
+                yield f"{symbol.name} becomes {new}, but the trace leaves it unchanged"
+        yield from self._compare(after, after.values(), recorded.changed)
+        for postcondition in recorded.postconditions:
+            try:
+                yield from self._broken(postcondition, step.target)
+            except Fault as fault:
+                yield f"a postcondition has no value: {fault}"
+
+    def _compare(
+        self, symbols: Iterable[Symbol], values: Iterable[Any], recorded: Mapping[str, str]
+    ) -> Iterator[str]:
+        actual = {s.name: (s, value) for s, value in zip(symbols, values, strict=True)}
+        for name, wanted in recorded.items():
+            if name not in actual:
+                self.warnings[f"the trace's {name} is not in the machine, and was ignored"] = None
+                continue
+            symbol, value = actual[name]
+            text = self._text(value, symbol.type)
+            if text != wanted and (self.verbatim or not self._means(symbol, wanted, value)):
+                yield f"{name} is {text}, but the trace has {wanted}"
+
+    def _means(self, symbol: Symbol, text: str, value: Any) -> bool:
+        if _same(self._value(symbol, text), value):
+            return True
+        if isinstance(value, LazySet):
+            self.warnings[f"{symbol.name} is too large a set to compare with the trace"] = None
+        return isinstance(value, LazySet)
+
+    def _broken(self, postcondition: Postcondition, state: State) -> Iterator[str]:
+        kind, predicate, name = postcondition
+        if kind == PREDICATE:
+            if not self.animator.evaluate(require_predicate(self._formula(predicate)), state):
+                yield f"the postcondition {predicate} is false"
+            return
+        operation = self.animator.operation(state, name)
+        if operation is None:
+            yield f"a postcondition names {name}, which is no operation here"
+        elif self._enabled(state, operation, predicate) != (kind == ENABLEDNESS):
+            wanted = "enabled" if kind == ENABLEDNESS else "disabled"
+            yield f"{name}{predicate and f' with {predicate}'} should be {wanted} after it"
+
+    def _enabled(self, state: State, operation: Operation, predicate: str) -> bool:
+        # Here a variable means its value in this state, not after the operation.
+        now = {s: literal(value, s.type) for s, value in self.animator.values(state).items()}
+        where = replace(self._where(operation, [predicate]), now)
+        return self.animator.enabled(state, operation, where)

@@ -1,0 +1,59 @@
+"""Ways through a machine's state graph: to its start, at random, and over all of it."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from random import Random
+
+from bcore.animation.animator import Animator, State, Step
+from bcore.animation.problems import Inspector, Problem
+from bcore.model.machine import Condition
+
+
+def successors(animator: Animator, state: State) -> Iterator[Step]:
+    for operation in animator.operations(state):
+        yield from (step for step in animator.steps(state, operation) if isinstance(step, Step))
+
+
+def openings(animator: Animator) -> Iterator[list[Step]]:
+    """The traces that end before or with INITIALISATION, depth first from the empty one."""
+
+    def extensions(trace: list[Step]) -> Iterator[list[Step]]:
+        yield trace
+        if not (state := animator.end_of(trace)).initialised:
+            for step in successors(animator, state):
+                yield from extensions([*trace, step])
+
+    return extensions([])
+
+
+def random_walk(inspector: Inspector, length: int, seed: int) -> tuple[list[Step], Problem | None]:
+    """Up to `length` operations after INITIALISATION, as far as the first problem."""
+    animator, random = inspector.animator, Random(seed)
+    steps: list[Step] = []
+    while True:
+        state = animator.end_of(steps)
+        problem = next(inspector.problems(state), None)
+        if problem or (state.initialised and length == 0):
+            return steps, problem
+        if (step := animator.random_step(state, random)) is None:
+            return steps, None
+        steps.append(step)
+        if state.initialised:
+            length -= 1
+
+
+def transitions(animator: Animator) -> Iterator[tuple[State, Step]]:
+    """Every edge of the graph with its source, breadth first. For small machines only."""
+    scope = animator.machine.scope
+    seen, pending = {animator.root}, deque([animator.root])
+    while pending:
+        state = pending.popleft()
+        if scope and state.initialised and not animator.verdict(Condition(scope), state).holds:
+            continue
+        for step in successors(animator, state):
+            yield state, step
+            if step.target not in seen:
+                seen.add(step.target)
+                pending.append(step.target)

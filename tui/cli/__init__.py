@@ -1,0 +1,96 @@
+"""The command line: finds the command, loads only that one, and turns each way in which it can
+end into a message and an exit status."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import suppress
+from importlib import import_module
+from io import TextIOWrapper
+
+import click
+
+from bcore.source import InputError, render
+from tui.cli.output import Status, complain
+
+COMMANDS = {
+    "reach": ("search:reach", "count the reachable states"),
+    "check": ("search:check", "look for deadlocks, violated invariants and other errors"),
+    "info": ("info:info", "show variables, operations, and read and write matrices"),
+    "eval": ("stepping:evaluate", "evaluate a formula in the first initial state"),
+    "animate": ("stepping:animate", "walk at random, checking each state"),
+    "replay": ("stepping:replay_file", "replay a .prob2trace file"),
+    "runs": ("runs:runs", "list the detached searches"),
+    "attach": ("runs:attach", "follow a detached search, or show its result"),
+    "stop": ("runs:stop", "end a detached search"),
+    "serve": ("serve:serve", "be the next-state server of another process or host"),
+    "keys": ("serve:keys", "make the keys that a connection between hosts needs"),
+    "probcli": ("probcli:probcli", "take probcli's flags and give its output"),
+}
+"""By name: the module of this package with the function in it, and a line of help."""
+
+
+def dispatch(arguments: list[str]) -> int:
+    # Counts are exact, however many digits they have.
+    sys.set_int_max_str_digits(0)
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _invoke(arguments)
+        sys.stdout.flush()
+        return status
+    except click.ClickException as error:
+        error.show()
+        return Status.BAD_INPUT
+    except InputError as error:
+        click.echo(render(error.diagnostics), err=True)
+        return Status.BAD_INPUT
+    except (KeyboardInterrupt, Exception) as error:
+        with suppress(OSError):
+            complain(_mishap(error))
+        _settle_streams()
+        return Status.UNFINISHED
+
+
+def _invoke(arguments: list[str]) -> int:
+    """Not through click's own `main`, which ends with status 1 on a closed pipe or Ctrl-C."""
+    program, target = "bscope", "open:open_app"
+    if arguments and arguments[0] in COMMANDS:
+        name, *arguments = arguments
+        program, target = f"bscope {name}", COMMANDS[name][0]
+    module, function = target.split(":")
+    command: click.Command = getattr(import_module(f"{__name__}.{module}"), function)
+    try:
+        with command.make_context(
+            program, arguments, help_option_names=["-h", "--help"]
+        ) as context:
+            return int(command.invoke(context) or Status.PASSED)
+    except click.exceptions.Exit as early:
+        return early.exit_code
+
+
+def _mishap(error: BaseException) -> str:
+    from symbolic.engine import EngineError  # Loads ZeroMQ, which most commands can do without.
+
+    match error:
+        case KeyboardInterrupt():
+            return "interrupted"
+        case BrokenPipeError():
+            return "the output was closed before all was written"
+        case OSError(strerror=str(reason), filename=name):
+            return f"{name}: {reason}" if name else reason
+        case MemoryError():
+            return "out of memory"
+        case EngineError():
+            return str(error)
+    return f"internal error: {type(error).__name__}: {error}"
+
+
+def _settle_streams() -> None:
+    """Python flushes them again as it exits, and would change the status if that failed."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,53 @@
+"""`bscope [MODEL]`: the app, and the help that lists the other commands."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+import click
+
+from bcore.model.machine import Settings
+from bcore.source import suggestion
+from tui.cli import COMMANDS
+from tui.cli.options import find_model, settings_options
+
+
+class _Program(click.Command):
+    def format_usage(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write_usage("bscope", "[OPTIONS] [MODEL]")
+        formatter.write_usage("bscope", "COMMAND [OPTIONS] ...", prefix="   or: ")
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands (each has its own --help)"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+        super().format_epilog(ctx, formatter)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        first = args[0] if args else ""
+        if first.isalpha() and not os.path.lexists(first) and (hint := suggestion(first, COMMANDS)):
+            raise click.UsageError(f"there is no command or file {first}; {hint}", ctx)
+        return super().parse_args(ctx, args)
+
+
+@click.command(
+    cls=_Program,
+    epilog="Exit status: 0 finished and nothing found, 1 something found, "
+    "2 bad call or input, 3 not finished.",
+)
+@click.argument("model", required=False)
+@settings_options
+@click.option("--ascii", "ascii_only", is_flag=True, help="Draw with ASCII characters only.")
+@click.option("--theme", metavar="NAME", help="Use this colour theme.")
+@click.version_option(package_name="bscope", message="bscope %(version)s")
+def open_app(model: str | None, settings: Settings, ascii_only: bool, theme: str | None) -> int:
+    """Step through a B or Event-B machine in the terminal, and explore its state space.
+
+    MODEL is a file, a Rodin project or the name of an example. Without it, a picker opens.
+    """
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise click.UsageError("the app needs a terminal; without one, try `bscope check MODEL`")
+    from tui.app import run
+
+    path = None if model is None else find_model(model)
+    return run(path, settings, ascii_only=ascii_only, theme=theme)

@@ -1,0 +1,62 @@
+"""Results go to stdout, and everything else to stderr. No control character gets to either."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable
+from enum import IntEnum
+
+from bcore.source import printable
+
+JSON_FORMAT = 1
+_LONGEST_TEXT = 300
+
+
+class Status(IntEnum):
+    PASSED = 0
+    FOUND = 1
+    BAD_INPUT = 2
+    UNFINISHED = 3
+
+
+def say(*lines: str) -> None:
+    sys.stdout.writelines(printable(line).rstrip() + "\n" for line in lines)
+
+
+def say_json(machine: str, **fields: object) -> None:
+    print(json.dumps({"format": JSON_FORMAT, "machine": machine, **fields}))
+
+
+def complain(message: str) -> None:
+    print(printable(f"bscope: {message}"), file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        complain(f"warning: {warning}")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return ["  " + line for line in lines]
+
+
+def section(title: str, lines: Iterable[str]) -> list[str]:
+    """Nothing, not even the title, if there are no lines."""
+    body = indented(lines)
+    return [title, *body] if body else []
+
+
+def columns(rows: Iterable[tuple[str, str]]) -> list[str]:
+    """Two columns. A very long entry of the first does not push the second aside for the rest."""
+    rows = list(rows)
+    width = max((len(left) for left, _ in rows if len(left) <= 40), default=0)
+    return [f"{left:<{width}}  {right}" for left, right in rows]

@@ -1,0 +1,46 @@
+"""How far a search has come, on stderr."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from symbolic.events import Progress
+
+_FIRST_LINE, _LONGEST_SILENCE = 2.0, 60.0
+_ERASE = "\r\x1b[K"
+
+
+class ProgressLine:
+    """One line that is rewritten on a terminal. A log gets a new one at ever longer intervals."""
+
+    def __init__(self) -> None:
+        self._rewrites = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._due = 0.0 if self._rewrites else _FIRST_LINE
+        self._shown = False
+
+    def show(self, progress: Progress, levels: int, found: list[str]) -> None:
+        if progress.seconds < self._due:
+            return
+        figures = [f"{progress.seconds:.0f} s", f"level {levels:,}"]
+        figures += [f"{_rounded(progress.states)} states", *(f"found {kind}" for kind in found)]
+        if progress.visited_nodes:
+            figures.append(f"{progress.visited_nodes:,} nodes")
+        line = ", ".join([*figures, f"{progress.memory >> 20:,} MB"])
+        if self._rewrites:
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            print(_ERASE + line[: width - 1], end="", file=sys.stderr, flush=True)
+            self._shown = True
+        else:
+            print(line, file=sys.stderr)
+            self._due = progress.seconds + min(progress.seconds, _LONGEST_SILENCE)
+
+    def clear(self) -> None:
+        if self._shown:
+            print(_ERASE, end="", file=sys.stderr, flush=True)
+
+
+def _rounded(count: int) -> str:
+    """Not through a float, which ends at 10^308."""
+    digits = str(count)
+    return f"{count:,}" if len(digits) <= 15 else f"{digits[0]}.{digits[1:3]}e{len(digits) - 1}"

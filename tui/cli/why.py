@@ -1,0 +1,92 @@
+"""The part of an explanation that is worth printing, as text and as JSON."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from bcore.animation.animator import Animator, State, listing
+from bcore.animation.explanation import Explanation, blockers, explain
+from bcore.animation.problems import DEADLOCK, Problem
+from bcore.model.formula import Op
+from tui.cli.output import indented, shortened
+
+_DEPTH = 6
+_BREADTH = 8
+_PATIENCE = 5.0
+"""In seconds. Part of a guard can be far harder to solve than all of it."""
+
+
+class Reason(NamedTuple):
+    formula: str
+    value: str
+    place: str
+    witness: dict[str, str]
+    """The values of bound names or parameters under which the parts stand."""
+    parts: list[Reason]
+    operation: str | None = None
+    """The one that this conjunct blocks."""
+
+    def lines(self) -> list[str]:
+        head = f"{self.operation}: " if self.operation else ""
+        witness = shortened(listing(self.witness))
+        line = f"{head}{shortened(self.formula)}  is {shortened(self.value)}"
+        below = [line for part in self.parts for line in part.lines()]
+        return [f"{line} for {witness}" if witness else line, *indented(below)]
+
+    def fields(self) -> dict[str, object]:
+        return self._asdict() | {"parts": [part.fields() for part in self.parts]}
+
+
+def reasons(animator: Animator, problem: Problem, state: State) -> list[Reason]:
+    """As many as can be found in a few seconds. A fault's message already has its values."""
+    found = []
+    with _time_limit(_PATIENCE):
+        if problem.formula and not problem.fault:
+            found.append(_reason(explain(animator, problem.formula, state), _DEPTH))
+        elif problem.kind == DEADLOCK or not (state.initialised or problem.fault):
+            for reason in _blocked(animator, state):
+                found.append(reason)
+    return found
+
+
+def _blocked(animator: Animator, state: State) -> Iterator[Reason]:
+    for operation in animator.operations(state):
+        for conjunct, example, explanation in blockers(animator, operation, state):
+            span = conjunct.span
+            reason = Reason(span.text, "never true", span.place, {}, [])
+            if explanation:
+                reason = _reason(explanation, _DEPTH)
+            yield reason._replace(operation=operation.name, witness=example | reason.witness)
+
+
+def _reason(explanation: Explanation, depth: int) -> Reason:
+    children = explanation.children if depth else []
+    if explanation.formula.op in (Op.AND, Op.OR):
+        children = [child for child in children if child.truth == explanation.truth]
+    parts = [_reason(child, depth - 1) for child in children[:_BREADTH]]
+    # The name of a set, or a literal, may well be its own value.
+    parts = [part for part in parts if part.formula != part.value]
+    place = explanation.formula.span.place
+    return Reason(explanation.text, explanation.value_text, place, explanation.witness, parts)
+
+
+class _OutOfTime(BaseException):
+    """Not an Exception, so that nothing on the way out takes it for a fault."""
+
+
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    def expire(*_: object) -> None:
+        raise _OutOfTime
+
+    previous = signal.signal(signal.SIGVTALRM, expire)
+    try:
+        with suppress(_OutOfTime):
+            signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+            yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)

@@ -1,0 +1,68 @@
+"""Files for other tools, and the one way in which we write a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from bcore.animation.animator import Animator, State
+from bcore.animation.walks import transitions
+from bcore.source import printable
+from symbolic.events import Level
+
+MAX_EDGES = 20_000
+"""Graphviz takes minutes to lay out a graph of this size, and nobody can read it."""
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """The file has all of the new text or, after an OSError, still all of the old."""
+    data = text.encode(errors="backslashreplace")
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)  # A pipe or a device must not be replaced.
+        return
+    target = path.resolve()
+    draft = target.with_name(f".bscope-{os.urandom(6).hex()}")
+    try:
+        with draft.open("xb") as file:
+            with suppress(FileNotFoundError):
+                draft.chmod(target.stat().st_mode)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def levels_csv(levels: Iterable[Level]) -> str:
+    rows = [("level", *Level._fields), *((number, *level) for number, level in enumerate(levels))]
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def state_graph_dot(animator: Animator) -> str:
+    """Raises ValueError for a graph of more than MAX_EDGES edges."""
+    numbers = {animator.root: 0}
+    edges: list[str] = []
+    for source, step in transitions(animator):
+        if len(edges) == MAX_EDGES:
+            raise ValueError(f"the state graph has more than {MAX_EDGES:,} edges")
+        target = numbers.setdefault(step.target, len(numbers))
+        edges.append(f'  {numbers[source]} -> {target} [label="{_escaped(str(step))}"];')
+    nodes = [f'  {n} [label="{_node_label(animator, state)}"];' for state, n in numbers.items()]
+    header = [f'digraph "{_escaped(animator.machine.name)}" {{', "  node [shape=box];"]
+    return "\n".join([*header, *nodes, *edges, "}", ""])
+
+
+def _node_label(animator: Animator, state: State) -> str:
+    if state == animator.root:
+        return "root"
+    values = list(animator.describe(state).items())
+    shown = values[len(animator.machine.constants) :] if state.initialised else values
+    return "".join(_escaped(f"{name} = {text}") + "\\l" for name, text in shown)
+
+
+def _escaped(text: str) -> str:
+    """Graphviz reads backslash escapes and HTML entities in a quoted label."""
+    return printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
