@@ -46,6 +46,11 @@ class Recorded(NamedTuple):
     predicates: Sequence[str] = ()
     postconditions: Sequence[Postcondition] = ()
 
+    @property
+    def opens(self) -> bool:
+        """Whether it is one of the steps that come before the operations."""
+        return self.operation in (SETUP_CONSTANTS, INITIALISATION)
+
     def __str__(self) -> str:
         return call_text(self.operation, self.parameters, self.results)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bcore.animation.animator import INITIALISATION, SETUP_CONSTANTS, Animator, Step, listing
+from bcore.animation.animator import SETUP_CONSTANTS, Animator, Step, listing
 from bcore.animation.problems import Problem
 from bcore.animation.replay import Recorded, record
 from bcore.animation.trace_file import trace_text
@@ -69,7 +69,7 @@ def trace_lines(trace: Sequence[Recorded], whole: bool = False) -> list[str]:
 
 def state_lines(trace: Sequence[Recorded]) -> list[str]:
     """The variables at the end of a trace, unless its last line shows them all."""
-    if not trace or trace[-1].operation in (SETUP_CONSTANTS, INITIALISATION):
+    if not trace or trace[-1].opens:
         return []
     variables = [step.changed for step in trace if step.operation != SETUP_CONSTANTS]
     state = {name: text for changed in variables for name, text in changed.items()}

@@ -71,10 +71,20 @@ def animate(
     as_json: bool,
 ) -> Status:
     """Walk through MODEL at random, and stop at the first state with something to report."""
-    animator = Animator(load(path, settings))
-    name = animator.machine.name
+    inspector = Inspector(Animator(load(path, settings)), checklist)
+    return report_walk(inspector, steps, seed, trace, as_json)
+
+
+def report_walk(
+    inspector: Inspector,
+    steps: int,
+    seed: int | None = None,
+    trace: Path | None = None,
+    as_json: bool = False,
+) -> Status:
+    animator, name = inspector.animator, inspector.animator.machine.name
     seed = random.randrange(10**6) if seed is None else seed
-    walk, problem = random_walk(Inspector(animator, checklist), steps, seed)
+    walk, problem = random_walk(inspector, steps, seed)
     walked = record(animator, walk)
     found = [Evidence.of(animator, problem, walk)] if problem else []
     warn(warnings := _warnings(animator))
@@ -98,7 +108,10 @@ def animate(
 def replay_file(path: Path, trace_path: Path, settings: Settings, as_json: bool) -> Status:
     """Replay a .prob2trace file on MODEL, with its postconditions. Name the first step that
     differs, or else say what there is to report about the last state."""
-    animator = Animator(load(path, settings))
+    return report_replay(Animator(load(path, settings)), trace_path, as_json)
+
+
+def report_replay(animator: Animator, trace_path: Path, as_json: bool = False) -> Status:
     trace = read_trace(trace_path)
     steps, replayed, difference, remarks = replay(animator, trace)
     problems = Inspector(animator, Checklist()).problems(animator.end_of(steps))

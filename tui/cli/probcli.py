@@ -1,0 +1,168 @@
+"""`bscope probcli`: the flags, summary lines and exit statuses that scripts expect of ProB."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+
+import click
+
+from bcore.animation.animator import call_text
+from bcore.animation.problems import ASSERTION, DEADLOCK, GOAL, INVARIANT, Checklist
+from bcore.animation.walks import transitions
+from bcore.model.machine import Settings
+from bcore.runtime.faults import Undefined, Violation
+from bcore.source import printable
+from symbolic.engine import Limits
+from tui.cli.findings import Evidence
+from tui.cli.output import Status, say, warn
+from tui.cli.result import Result, follow, steering
+from tui.cli.stepping import report_replay, report_walk
+from tui.hunt import Hunt, Request
+
+_ARGUMENTS = {
+    "model_check": 0,
+    "nodead": 0,
+    "noinv": 0,
+    "noass": 0,
+    "nogoal": 0,
+    "goal": 1,
+    "bf": 0,
+    "p": 2,
+    "card": 2,
+    "timeout": 1,
+    "strict": 0,
+    "trace_replay": 2,
+    "animate": 1,
+}
+"""How many each supported flag takes."""
+
+_KINDS = {
+    DEADLOCK: "deadlock",
+    INVARIANT: "invariant_violation",
+    ASSERTION: "assertion_violation",
+    GOAL: "goal_found",
+    Undefined.kind: "well_definedness_error",
+    Violation.kind: "abort_error",
+}
+
+_COUNTING_BUDGET = 100_000
+"""Transitions are counted one by one while that takes at most so many calls, and finds as many."""
+
+Flags = dict[str, list[list[str]]]
+"""The arguments of each use of each flag."""
+
+
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="MODEL FLAGS...")
+def probcli(arguments: tuple[str, ...]) -> int:
+    """Stand in for probcli in a script. As there, the exit status is 0 after a counterexample or
+    an incomplete search, unless -strict is given.
+
+    \b
+    -model_check  -bf  -nodead  -noinv  -noass  -nogoal  -goal PRED  -timeout MS
+    -animate N  -trace_replay json FILE  -p NAME VALUE  -card SET N  -strict
+    """
+    path, flags = _parse(arguments)
+    traces = [_trace_path(*use) for use in flags.get("trace_replay", [])]
+    walks = [_number("animate", *use) for use in flags.get("animate", [])]
+    hunt = Hunt(_request(path, flags))
+    statuses = [report_replay(hunt.animator, trace) for trace in traces]
+    statuses += [report_walk(hunt.inspector, steps) for steps in walks]
+    if "model_check" in flags:
+        statuses.append(_model_check(hunt))
+    return int("strict" in flags and any(statuses))
+
+
+def _parse(arguments: Sequence[str]) -> tuple[Path, Flags]:
+    """Not with click: a flag has one or two dashes, and `-` in its name is the same as `_`."""
+    files: list[str] = []
+    flags: Flags = {}
+    words = iter(arguments)
+    for word in words:
+        if not word.startswith("-"):
+            files.append(word)
+            continue
+        name = word.removeprefix("-").removeprefix("-").replace("-", "_")
+        if name not in _ARGUMENTS:
+            raise click.UsageError(printable(f"probcli's flag {word} is not supported"))
+        values = list(islice(words, _ARGUMENTS[name]))
+        if len(values) < _ARGUMENTS[name]:
+            raise click.UsageError(f"{word} lacks an argument")
+        flags.setdefault(name, []).append(values)
+    if len(files) != 1:
+        raise click.UsageError(f"expected one model, but got {len(files)}")
+    return Path(files[0]), flags
+
+
+def _request(path: Path, flags: Flags) -> Request:
+    settings = Settings(
+        {use[0]: use[1] for use in flags.get("p", [])},
+        {name: _number("card", size) for name, size in flags.get("card", [])},
+    )
+    goal = "nogoal" not in flags and (flags["goal"][-1][0] if "goal" in flags else True)
+    checklist = Checklist("nodead" not in flags, "noinv" not in flags, "noass" not in flags, goal)
+    seconds = _number("timeout", *flags["timeout"][-1]) / 1000 if "timeout" in flags else None
+    strategy = "bfs" if "bf" in flags else "auto"
+    limits = Limits(timeout=seconds)
+    return Request(path, settings, checklist, strategy, exhaustive=False, limits=limits)
+
+
+def _number(flag: str, text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 2**63):
+        raise click.UsageError(f"-{flag} needs a positive number, not {text!r}")
+    return int(text)
+
+
+def _trace_path(style: str, name: str) -> Path:
+    if style.lower() != "json":
+        raise click.UsageError(f"-trace_replay is supported for json only, not for {style!r}")
+    return Path(name)
+
+
+def _model_check(hunt: Hunt) -> Status:
+    with hunt.start() as run, steering(run):
+        result = follow(hunt, run)
+    result.confirm(hunt)
+    warn(result.warnings)
+    say(
+        f"Model checking time: {result.progress.seconds * 1000:.0f} ms",
+        f"States analysed: {result.setups + result.progress.states}",
+        *_transition_lines(hunt, result),
+    )
+    if result.findings:
+        _counterexample(result.findings[0])
+    elif result.complete:
+        say("No counter example found. ALL states visited.")
+    else:
+        say("No counter example found. However, not all transitions were computed !")
+        _error("model_check_incomplete", result.reason)
+    return result.status
+
+
+def _transition_lines(hunt: Hunt, result: Result) -> list[str]:
+    """A symbolic search never sees single transitions, so only a small model gets ProB's figure."""
+    calls = result.progress.states * len(hunt.animator.machine.operations)
+    if result.complete and calls <= _COUNTING_BUDGET:
+        count = sum(1 for _ in islice(transitions(hunt.animator), _COUNTING_BUDGET))
+        if count < _COUNTING_BUDGET:
+            return [f"Transitions fired: {count}"]
+    remark = "% That is the number of next-state calls, each of which served a set of states."
+    return [f"Transitions fired: {result.calls}", remark]
+
+
+def _counterexample(finding: Evidence) -> None:
+    kind = _KINDS[finding.kind]
+    say("*** COUNTER EXAMPLE FOUND ***", "", kind, f"*** TRACE (length={len(finding.trace)}):")
+    for number, step in enumerate(finding.trace, 1):
+        # The steps before the first operation show the values that they choose.
+        shown = step.changed if step.opens else step.parameters
+        say(f" {number}: {call_text(step.operation, shown, step.results)}")
+    _error(kind, finding.message)
+
+
+def _error(kind: str, message: str) -> None:
+    for line in ("*** error occurred ***", kind, message):
+        print(printable(f"! {line}"), file=sys.stderr)
