@@ -6,17 +6,38 @@ from typing import ClassVar
 
 from bcore.model.formula import Formula
 
+_LONGEST_OPERAND = 200
+
 
 class Fault(Exception):
-    """`formula` is where it happened, and `operands` the B text of the values that it met."""
+    """`formula` is where it happened, and `values` are those of its first arguments."""
 
     kind: ClassVar[str]
 
-    def __init__(self, reason: str, formula: Formula | None = None) -> None:
+    def __init__(self, reason: str, formula: Formula | None = None, *values: object) -> None:
         super().__init__(reason)
         self.reason = reason
         self.formula = formula
-        self.operands: dict[str, str] = {}
+        self.values = values
+
+    def at(self, formula: Formula) -> Fault:
+        """Gives a place to a fault from inside a lazy set, which knows none."""
+        self.formula = self.formula or formula
+        return self
+
+    @property
+    def operands(self) -> dict[str, str]:
+        """The text of each argument that is no literal, with the text of its value."""
+        from bcore.runtime.values import format_value  # it needs the sets, which need this module
+
+        shown = {}
+        arguments = self.formula.args if self.formula else ()
+        for argument, value in zip(arguments, self.values, strict=False):
+            text = format_value(value, argument.type) if argument.type else ""
+            if text and argument.span.text not in ("", text):
+                cut = "..." if len(text) > _LONGEST_OPERAND else ""
+                shown[argument.span.text] = text[:_LONGEST_OPERAND] + cut
+        return shown
 
     @property
     def place(self) -> str:

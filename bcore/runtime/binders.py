@@ -1,0 +1,158 @@
+"""Compiles quantifiers, sums, comprehensions and lambdas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from math import prod
+
+from bcore.model.formula import Formula, Op, Symbol, conjunction, reference
+from bcore.model.types import SetType
+from bcore.runtime import sets
+from bcore.runtime.code import Compiled, Function, deferred
+from bcore.runtime.comprehensions import Comprehension, Shape
+from bcore.runtime.expressions import Expressions, Names
+from bcore.runtime.faults import Fault
+from bcore.runtime.lazy import Value
+from bcore.runtime.solver.loops import Solver
+from bcore.runtime.solver.planner import Plan
+from bcore.runtime.solver.rewriting import (
+    components,
+    destructure,
+    negation,
+    node,
+    pair,
+    tuple_of,
+    type_of,
+)
+
+_EAGER = 200_000
+"""A comprehension with more candidates than this stays lazy."""
+
+_FOLDS: dict[Op, Compiled] = {
+    Op.SUM: sum,
+    Op.PRODUCT: prod,
+    Op.QUANTIFIED_UNION: sets.general_union,
+}
+
+
+def compile_binder(expressions: Expressions, formula: Formula, names: Names, lazy: bool) -> str:
+    op, program = formula.op, expressions.program
+    names = {s: names[s] for s in formula.free if s in names}
+    predicate = negation(formula.args[0]) if op is Op.FORALL else formula.args[0]
+    if op is Op.COMPREHENSION and (whole := _plain_membership(formula)):
+        return expressions.text(whole, names, lazy=lazy)
+    planned = Solver(expressions, exact=True).plan(formula.bound, [predicate], names)
+    if op in (Op.EXISTS, Op.FORALL):
+        witnesses = _generator(expressions, planned, None, names).finish_as_call()
+        found = program.call(_exists, witnesses)
+        return found if op is Op.EXISTS else f"(not {found})"
+    if op in (Op.COMPREHENSION, Op.LAMBDA, Op.COLLECT) and (
+        (lazy and op is not Op.COLLECT)
+        or planned.cost > _EAGER
+        or not expressions.recursive.isdisjoint(formula.free)
+    ):
+        shape = _shape(expressions, formula, planned, names)
+        return program.call(
+            Comprehension, program.constant(shape), *expressions.values(names, names)
+        )
+    outcomes = _generator(expressions, planned, _element(formula), names).finish_as_call()
+    values = program.call(_values, outcomes)
+    if op is Op.QUANTIFIED_INTERSECTION:
+        return program.call(sets.general_intersection, values, program.constant(formula))
+    return program.call(_FOLDS.get(op, frozenset), values)
+
+
+def _plain_membership(formula: Formula) -> Formula | None:
+    """The S of `{x | x : S}`."""
+    match formula.bound, formula.args[0]:
+        case (symbol,), Formula(op=Op.MEMBER, args=(Formula(op=Op.SYMBOL) as element, whole)):
+            if element.value is symbol and symbol not in whole.free:
+                return whole
+    return None
+
+
+def _element(formula: Formula) -> Formula:
+    if formula.op is Op.COMPREHENSION:
+        return tuple_of(formula.bound)
+    if formula.op is Op.LAMBDA:
+        return pair(tuple_of(formula.bound), formula.args[1])
+    return formula.args[1]
+
+
+def _generator(
+    expressions: Expressions, planned: Plan, element: Formula | None, names: Names
+) -> Function:
+    function = Function(expressions.program, names.values())
+    inner = dict(names)
+    Solver(expressions, exact=True).emit(planned.steps, inner, function)
+    if element is None:
+        function.add("yield ()")
+    else:
+        function.attempt(f"o = {expressions.text(element, inner)}", "yield e")
+        function.add("yield o")
+    return function
+
+
+def _exists(outcomes: Iterable[Value]) -> bool:
+    """A witness decides it, whatever went wrong for other values."""
+    fault = None
+    for outcome in outcomes:
+        if type(outcome) is tuple:
+            return True
+        fault = fault or outcome
+    if fault:
+        raise fault
+    return False
+
+
+def _values(outcomes: Iterable[Value]) -> Iterator[Value]:
+    for outcome in outcomes:
+        if isinstance(outcome, Fault):
+            raise outcome
+        yield outcome
+
+
+def _shape(expressions: Expressions, formula: Formula, planned: Plan, names: Names) -> Shape:
+    """The views of a lazy comprehension, each stated as a formula and compiled on first use."""
+    captures, bound, span = tuple(names), formula.bound, formula.span
+    predicate, element = formula.args[0], _element(formula)
+
+    def view(given: Formula, result: Formula | None) -> Compiled:
+        """From a value of `given` to the values of `result`, or to whether there are any."""
+        point = Symbol("point", span, type_of(given))
+        inputs = (*captures, point)
+        if formula.op is Op.LAMBDA and given is element.args[0] and result:
+            return expressions.function(_lambda_at(formula, reference(point)), inputs)
+        matching = conjunction([node(Op.EQUAL, given, reference(point)), predicate], span)
+        if result is None:
+            return expressions.function(Formula(Op.EXISTS, (matching,), span, bound=bound), inputs)
+        type_ = SetType(type_of(result))
+        collected = Formula(Op.COLLECT, (matching, result), span, type_, bound=bound)
+        return expressions.function(collected, inputs)
+
+    def domain() -> Compiled:
+        type_ = SetType(type_of(element.args[0]))
+        points = Formula(Op.COMPREHENSION, (predicate,), span, type_, bound=bound)
+        return expressions.function(points, captures)
+
+    outcomes = deferred(lambda: _generator(expressions, planned, element, names).finish())
+    return Shape(
+        formula,
+        captures,
+        contains=deferred(lambda: view(element, None)),
+        elements=lambda *captured: _values(outcomes(*captured)),
+        probes=outcomes,
+        image_of=deferred(lambda: view(*components(element))),
+        preimage_of=deferred(lambda: view(*reversed(components(element)))),
+        domain=deferred(domain) if formula.op is Op.LAMBDA else None,
+    )
+
+
+def _lambda_at(function: Formula, point: Formula) -> Formula:
+    """The image of one point, without the solver: it is the inner loop of recursive functions."""
+    predicate, value = function.args
+    type_ = SetType(type_of(value))
+    one, none = (Formula(Op.SET, items, function.span, type_) for items in ((value,), ()))
+    arguments = destructure(function.bound, point)
+    body = Formula(Op.IF, (predicate, one, none), function.span, type_)
+    return Formula(Op.LET, (*arguments.values(), body), function.span, type_, bound=function.bound)

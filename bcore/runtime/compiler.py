@@ -1,0 +1,70 @@
+"""Compiles a machine's formulas and substitutions to Python functions."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import MappingProxyType
+
+from bcore.model.formula import Formula, Symbol
+from bcore.model.machine import Machine
+from bcore.model.substitution import Substitution
+from bcore.runtime.binders import compile_binder
+from bcore.runtime.expressions import Context, Expressions
+from bcore.runtime.faults import Fault
+from bcore.runtime.lazy import Value
+from bcore.runtime.solver.loops import Solver
+from bcore.runtime.statements import Statements
+
+Outcomes = Callable[..., Iterator[tuple[Value, ...] | Fault]]
+
+_NOTHING: Mapping[Symbol, Value] = MappingProxyType({})
+
+_FRAMES = 12_000
+"""Room for recursive functions, within what the C stack is sure to hold."""
+
+
+class Compiler:
+    """Each function takes one value for each of its `inputs`.
+
+    The values of `known` symbols are folded into the code. With `ordered`, outcomes come in the
+    same order in every process. One Compiler may be used by several threads.
+    """
+
+    def __init__(
+        self, machine: Machine, known: Mapping[Symbol, Value] = _NOTHING, ordered: bool = False
+    ) -> None:
+        self._context = Context(known, machine.minint, machine.maxint, ordered, {})
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the evaluations so far had to say, each once."""
+        return list(self._context.warnings)
+
+    def formula(self, formula: Formula, inputs: Sequence[Symbol]) -> Callable[..., Value]:
+        """Gives an expression's value or a predicate's truth, or raises a Fault."""
+        return self._expressions().function(formula, inputs)
+
+    def evaluate(self, formula: Formula, values: Mapping[Symbol, Value] = _NOTHING) -> Value:
+        inputs = [symbol for symbol in formula.free if symbol in values]
+        return self.formula(formula, inputs)(*[values[symbol] for symbol in inputs])
+
+    def solutions(
+        self, unknowns: Sequence[Symbol], predicate: Formula, inputs: Sequence[Symbol]
+    ) -> Outcomes:
+        """Yields each solution once, and the faults of other candidates."""
+        solver = Solver(self._expressions(), exact=False)
+        return solver.generator(unknowns, [predicate], inputs, unknowns)
+
+    def substitution(
+        self, body: Substitution, inputs: Sequence[Symbol], outputs: Sequence[Symbol]
+    ) -> Outcomes:
+        """Yields `outputs` for each way through `body`, or that way's fault. They may repeat.
+
+        An output is a symbol that is written, an input, or one that the outermost Any binds.
+        """
+        return Statements(self._expressions()).generator(body, inputs, outputs)
+
+    def _expressions(self) -> Expressions:
+        return Expressions(self._context, compile_binder)

@@ -1,0 +1,113 @@
+"""Lazy sets that are given by a formula: comprehensions, lambdas and recursive definitions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from bcore.model.formula import Formula, Symbol
+from bcore.runtime.faults import Fault, Undecided
+from bcore.runtime.lazy import LazySet, Set, Size, Value, image_of, known_size, listed
+from bcore.runtime.relations import domain, is_function
+
+
+class Shape(NamedTuple):
+    """The compiled views of one formula. Each takes the values of `captures` first."""
+
+    formula: Formula
+    captures: tuple[Symbol, ...]
+    contains: Callable[..., bool]
+    elements: Callable[..., Iterable[Value]]
+    probes: Callable[..., Iterable[Value]]
+    """Some of the elements, and faults."""
+    image_of: Callable[..., Set]
+    preimage_of: Callable[..., Set]
+    domain: Callable[..., Set] | None
+    """Only for a formula that is a function by its form."""
+
+
+class Comprehension(LazySet):
+    def __init__(self, shape: Shape, *captured: Value) -> None:
+        self.shape = shape
+        self.captured = captured
+
+    @property
+    def key(self) -> tuple[Value, ...]:
+        return self.shape.formula, self.captured
+
+    def __contains__(self, value: Value) -> bool:
+        return self.shape.contains(*self.captured, value)
+
+    def elements(self) -> Iterable[Value]:
+        return self.shape.elements(*self.captured)
+
+    def known_size(self) -> Size | None:
+        return known_size(self.domain()) if self.shape.domain else None
+
+    def probes(self) -> Iterable[Value]:
+        found = zip(range(16), self.shape.probes(*self.captured), strict=False)
+        return (value for _, value in found if not isinstance(value, Fault))
+
+    def image_of(self, value: Value) -> Set:
+        return self.shape.image_of(*self.captured, value)
+
+    def preimage_of(self, value: Value) -> Set:
+        return self.shape.preimage_of(*self.captured, value)
+
+    def domain(self) -> Set:
+        return self.shape.domain(*self.captured) if self.shape.domain else super().domain()
+
+    def is_function(self) -> bool:
+        return self.shape.domain is not None or super().is_function()
+
+
+class Recursive(LazySet):
+    """The set `s` with `s = define(s)`. A recursive function remembers its values."""
+
+    def __init__(self, define: Callable[..., Set], *captured: Value) -> None:
+        self._define = define
+        self._captured = captured
+        self._images: dict[Value, Set] = {}
+        self._listing = False
+
+    @cached_property
+    def body(self) -> Set:
+        return self._define(*self._captured, self)
+
+    @property
+    def key(self) -> tuple[Value, ...]:
+        return self._define, self._captured
+
+    def __contains__(self, value: Value) -> bool:
+        try:
+            return value in self.body
+        except RecursionError:
+            raise _too_deep() from None
+
+    def image_of(self, value: Value) -> Set:
+        if value not in self._images:
+            try:
+                self._images[value] = image_of(self.body, value)
+            except RecursionError:
+                raise _too_deep() from None
+        return self._images[value]
+
+    def elements(self) -> Iterable[Value]:
+        if self._listing:
+            raise Undecided("a recursive set is needed in order to list itself")
+        self._listing = True
+        try:
+            return listed(self.body)
+        finally:
+            self._listing = False
+
+    def domain(self) -> Set:
+        return domain(self.body)
+
+    def is_function(self) -> bool:
+        return is_function(self.body)
+
+
+def _too_deep() -> Undecided:
+    return Undecided("a recursive definition goes too deep")

@@ -1,0 +1,205 @@
+"""From a formula to the text of a Python expression."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, Protocol
+
+from bcore.model.formula import Formula, Op, Symbol, reference
+from bcore.model.types import STRING, PairType, RecordType, SetType
+from bcore.runtime import relations, sequences, spaces
+from bcore.runtime.code import Compiled, Function, Program, row
+from bcore.runtime.faults import Violation
+from bcore.runtime.folding import fold
+from bcore.runtime.lazy import Value, compact, is_universe
+from bcore.runtime.library import LIBRARY
+from bcore.runtime.operators import PARTIAL, STRING_TEMPLATES, TEMPLATES, TOTAL, may_fault
+
+Names = Mapping[Symbol, str]
+"""The Python variable that holds each symbol's value."""
+
+_DEEPEST = 40
+"""Python's parser refuses 200 nested brackets, and a node takes a few."""
+
+_CONNECTIVES = {Op.UNION: "or", Op.INTERSECTION: "and", Op.DIFFERENCE: "and not"}
+
+
+class Context(NamedTuple):
+    """What all the compilations of one Compiler share."""
+
+    known: Mapping[Symbol, Value]
+    minint: int
+    maxint: int
+    ordered: bool
+    warnings: dict[str, None]
+
+
+class Binders(Protocol):
+    def __call__(self, expressions: Expressions, formula: Formula, names: Names, lazy: bool) -> str:
+        """Compiles a quantifier or comprehension. It needs the solver, which needs this module."""
+
+
+class Expressions:
+    def __init__(self, context: Context, binders: Binders) -> None:
+        self.context = context
+        self.program = Program()
+        self.unset: set[str] = set()
+        """Python variables that are None until they are assigned."""
+        self.recursive: set[Symbol] = set()
+        """Sets that are being defined in terms of themselves."""
+        self._binders = binders
+
+    def function(self, formula: Formula, inputs: Iterable[Symbol]) -> Compiled:
+        names = {symbol: self.program.fresh() for symbol in inputs}
+        return self._returning(formula, names, names.values()).finish()
+
+    def helper(self, symbols: Iterable[Symbol], names: Names) -> Function:
+        """A new function that takes those of `symbols` that have a Python variable."""
+        return Function(self.program, sorted(names[s] for s in symbols if s in names))
+
+    def values(self, symbols: Iterable[Symbol], names: Names) -> list[str]:
+        return [self._symbol(reference(symbol), names) for symbol in symbols]
+
+    def kept(self, formula: Formula, names: Names) -> str:
+        """As `text`, for a value that outlives the expression."""
+        if not isinstance(formula.type, SetType) or formula.op in (Op.SYMBOL, Op.SET, Op.VALUE):
+            return self.text(formula, names)
+        name = self.program.fresh()
+        value = f"type({name} := {self.text(formula, names)})"
+        return f"({name} if {value} is frozenset else {self.program.call(compact, name)})"
+
+    def text(self, formula: Formula, names: Names, depth: int = 0, lazy: bool = False) -> str:
+        """`lazy` says that the set will only be asked about a few elements."""
+        if formula.op is Op.SYMBOL:
+            return self._symbol(formula, names)
+        if names.keys().isdisjoint(formula.free):
+            value = fold(formula, self.context.known, names)
+            if value is not None:
+                return self.program.constant(value)
+            if names and formula.args:
+                return self.program.once(lambda: compact(self.function(formula, ())()))
+        if depth > _DEEPEST:
+            used = sorted(names[symbol] for symbol in formula.free if symbol in names)
+            return self._returning(formula, names, used).finish_as_call()
+        if formula.bound and formula.op is not Op.LET:
+            return self._binders(self, formula, names, lazy)
+        return self._operator(formula, names, depth + 1)
+
+    def _returning(self, formula: Formula, names: Names, parameters: Iterable[str]) -> Function:
+        function = Function(self.program, parameters)
+        function.add(f"try: return {self.text(formula, names)}")
+        function.add(f"except Fault as e: raise e.at({self.program.constant(formula)})")
+        return function
+
+    def _symbol(self, formula: Formula, names: Names) -> str:
+        name = names.get(formula.value)
+        if name is None and formula.value in self.context.known:
+            return self.program.constant(self.context.known[formula.value])
+        if name is None or name in self.unset:
+            return self.program.call(_assigned, name or "None", self.program.constant(formula))
+        return name
+
+    def _operator(self, formula: Formula, names: Names, depth: int) -> str:
+        op, args, program = formula.op, formula.args, self.program
+
+        def texts(*formulas: Formula) -> list[str]:
+            return [self.text(item, names, depth) for item in formulas]
+
+        match op, args:
+            case Op.AND, _:
+                return f"({' and '.join(texts(*args)) or True})"
+            case Op.OR, _:
+                return f"({' or '.join(texts(*args)) or False})"
+            case Op.MEMBER | Op.NOT_MEMBER, (element, whole):
+                test = self._member(self.text(element, names, depth), whole, names, depth)
+                return test if op is Op.MEMBER else f"(not {test})"
+            case Op.LET, _:
+                return self._let(formula, names, depth)
+            case Op.APPLY, (function, argument):
+                lookup = self.text(function, names, depth, lazy=True)
+                site = program.constant(formula)
+                return program.call(relations.apply, lookup, *texts(argument), site)
+            case Op.IMAGE, (relation, Formula(op=Op.SET, args=(point,))):
+                lookup = self.text(relation, names, depth, lazy=True)
+                return program.call(relations.image_at, lookup, *texts(point))
+            case Op.OVERRIDE, (relation, Formula(op=Op.SET, args=(Formula(op=Op.PAIR) as pair,))):
+                return program.call(relations.override_at, *texts(relation, *pair.args))
+        return self._strict(formula, texts(*args))
+
+    def _strict(self, formula: Formula, args: list[str]) -> str:
+        """An operator whose arguments are compiled in the ordinary way."""
+        op, program = formula.op, self.program
+        operand = formula.args[0].type if formula.args else None
+        if op in STRING_TEMPLATES and operand is STRING:
+            return STRING_TEMPLATES[op].format(*args)
+        if op in TEMPLATES:
+            return TEMPLATES[op].format(*args)
+        if op in TOTAL:
+            return program.call(TOTAL[op], *args)
+        match op, operand:
+            case Op.SET, _:
+                return f"frozenset({row(args)})"
+            case Op.SEQUENCE, _:
+                return program.call(sequences.sequence, row(args))
+            case Op.RECORD, _:
+                return row(args)
+            case Op.FIELD, RecordType() as record:
+                return f"{args[0]}[{record.position(formula.value)}]"
+            case Op.WITH_FIELD, RecordType() as record:
+                return program.call(_with_field, *args, str(record.position(formula.value)))
+            case Op.RELATIONS, _:
+                return program.call(spaces.Relations, *args, program.constant(formula.value))
+        site = program.constant(formula)
+        match op, operand:
+            case Op.ITERATE, SetType(PairType(point, _)):
+                points = program.constant(spaces.universe(point))
+                return program.call(relations.iterate, *args, points, site)
+            case Op.EXTERNAL, _:
+                return program.call(LIBRARY[formula.value], *args, site)
+            case Op.CONC, SetType(PairType(_, item)) if item is STRING:
+                return program.call(LIBRARY["STRING_CONC"], *args, site)
+        return program.call(PARTIAL[op], *args, site)
+
+    def _let(self, formula: Formula, names: Names, depth: int) -> str:
+        inner = dict(names)
+        items = []
+        for symbol, value in zip(formula.bound, formula.args, strict=False):
+            name = self.program.fresh()
+            items.append(f"({name} := {self.text(value, inner, depth)})")
+            inner[symbol] = name
+        return f"{row([*items, self.text(formula.args[-1], inner, depth)])}[-1]"
+
+    def _member(self, element: str, whole: Formula, names: Names, depth: int) -> str:
+        """A membership test that builds as little of the set as it can."""
+        value = fold(whole, self.context.known, names)
+        if value is not None and (whole.op is Op.UNIVERSE or is_universe(value)):
+            return "True" if element.isalnum() else f"({row([element])} != ())"
+        if isinstance(value, spaces.Integers):
+            low, high = map(self.program.constant, value.key)
+            return f"({low} <= {element} <= {high})"
+        if not names.keys().isdisjoint(whole.free) or whole.op is Op.POW:
+            match whole.op, whole.args:
+                case Op.INTERVAL, (_, last) if not may_fault(last):
+                    low, high = (self.text(end, names, depth) for end in whole.args)
+                    return f"({low} <= {element} <= {high})"
+                case Op.POW, (base,):
+                    return f"({element} <= {self.text(base, names, depth, lazy=True)})"
+                case op, (first, second) if (
+                    op in _CONNECTIVES
+                    and element.isalnum()
+                    and depth < _DEEPEST
+                    and not may_fault(second)
+                ):
+                    tests = [self._member(element, s, names, depth + 1) for s in (first, second)]
+                    return f"({tests[0]} {_CONNECTIVES[op]} {tests[1]})"
+        return f"({element} in {self.text(whole, names, depth, lazy=True)})"
+
+
+def _assigned(value: Value, site: Formula) -> Value:
+    if value is None:
+        raise Violation(f"{site.value.name} is used before it has a value", site)
+    return value
+
+
+def _with_field(record: tuple[Value, ...], value: Value, position: int) -> tuple[Value, ...]:
+    return (*record[:position], value, *record[position + 1 :])

@@ -1,0 +1,324 @@
+"""The operators on relations and functions.
+
+A relation is a set of pairs. The views of one that guards ask for again and again (its lookup
+table, domain, range and inverse) are cached by its value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache, reduce
+from itertools import product
+from operator import itemgetter, or_
+
+from bcore.model.formula import Formula
+from bcore.runtime.faults import Undefined
+from bcore.runtime.lazy import (
+    EMPTY,
+    MAX_ELEMENTS,
+    Derived,
+    LazySet,
+    Set,
+    Value,
+    image_of,
+    is_empty,
+    listed,
+    settle,
+    size,
+    too_large,
+)
+
+Pairs = frozenset[tuple[Value, Value]]
+
+cached_view = lru_cache(maxsize=512)
+
+_left = itemgetter(0)
+_right = itemgetter(1)
+_swap = itemgetter(1, 0)
+
+
+@cached_view
+def _table(relation: Pairs) -> dict[Value, Value]:
+    """The points at which a relation has exactly one image."""
+    table = dict(relation)
+    if len(table) < len(relation):
+        return {x: ys[0] for x, ys in _images(relation).items() if len(ys) == 1}
+    return table
+
+
+@cached_view
+def _images(relation: Pairs) -> dict[Value, list[Value]]:
+    images: dict[Value, list[Value]] = {}
+    for x, y in relation:
+        if x in images:
+            images[x].append(y)
+        else:
+            images[x] = [y]
+    return images
+
+
+@cached_view
+def _domain(relation: Pairs) -> frozenset[Value]:
+    return frozenset(map(_left, relation))
+
+
+@cached_view
+def _range(relation: Pairs) -> frozenset[Value]:
+    return frozenset(map(_right, relation))
+
+
+@cached_view
+def _inverse(relation: Pairs) -> Pairs:
+    return frozenset(map(_swap, relation))
+
+
+def apply(function: Set, argument: Value, site: Formula) -> Value:
+    if type(function) is frozenset:
+        try:
+            return _table(function)[argument]
+        except KeyError:
+            pass
+    images = image_of(function, argument)
+    count = size(images)
+    if count == 1:
+        (only,) = images
+        return only
+    reason = "where it has several values" if count else "outside its domain"
+    raise Undefined(f"function applied {reason}", site, function, argument)
+
+
+def domain(relation: Set) -> Set:
+    return _domain(relation) if isinstance(relation, frozenset) else relation.domain()
+
+
+def range_(relation: Set) -> Set:
+    return _range(relation) if isinstance(relation, frozenset) else relation.range()
+
+
+def is_function(relation: Set) -> bool:
+    if isinstance(relation, frozenset):
+        return len(_domain(relation)) == len(relation)
+    return relation.is_function()
+
+
+def inverse(relation: Set) -> Set:
+    if isinstance(relation, frozenset):
+        return _inverse(relation)
+    return Derived(
+        "~",
+        (relation,),
+        lambda pair: _swap(pair) in relation,
+        lambda: map(_swap, relation),
+        relation.preimage_of,
+        relation.known_size(),
+    )
+
+
+def image(relation: Set, points: Set) -> Set:
+    if isinstance(relation, frozenset):
+        if isinstance(points, frozenset) and len(points) * 4 < len(relation):
+            images = _images(relation)
+            return frozenset([y for x in points if x in images for y in images[x]])
+        return frozenset([y for x, y in relation if x in points])
+    points = settle(points)
+    if isinstance(points, LazySet):
+        return image(relation.listed(), points)
+    empty: Set = EMPTY
+    return reduce(or_, map(relation.image_of, points), empty)
+
+
+def image_at(relation: Set, point: Value) -> Set:
+    if isinstance(relation, frozenset):
+        return frozenset(_images(relation).get(point, ()))
+    return relation.image_of(point)
+
+
+class _Identity(Derived):
+    def __init__(self, points: LazySet) -> None:
+        super().__init__(
+            "id",
+            (points,),
+            lambda pair: pair[0] == pair[1] and pair[0] in points,
+            lambda: [(x, x) for x in points],
+            lambda x: frozenset([x] if x in points else []),
+            points.known_size(),
+        )
+        self.points = points
+
+    def domain(self) -> Set:
+        return self.points
+
+    def range(self) -> Set:
+        return self.points
+
+    def preimage_of(self, value: Value) -> Set:
+        return self.image_of(value)
+
+    def is_function(self) -> bool:
+        return True
+
+
+def identity(points: Set) -> Set:
+    if isinstance(points, frozenset):
+        return frozenset([(x, x) for x in points])
+    return _Identity(points)
+
+
+def _lazy_relation(
+    operator: str,
+    operands: tuple[Set, ...],
+    images: Callable[[Value], Set],
+    explicit: Callable[..., Set],
+) -> Set:
+    """A relation known by its images, which is listed by `explicit` from its listed operands."""
+    return Derived(
+        operator,
+        operands,
+        lambda pair: pair[1] in images(pair[0]),
+        lambda: explicit(*map(listed, operands)),
+        images,
+    )
+
+
+def compose(first: Set, second: Set) -> Set:
+    if isinstance(first, LazySet):
+        if isinstance(second, frozenset) and isinstance(first, _Identity):
+            return domain_restriction(first.points, second)
+        return _lazy_relation(
+            ";",
+            (first, second),
+            lambda x: image(second, first.image_of(x)),
+            compose,
+        )
+    if isinstance(second, LazySet):
+        return frozenset([(x, z) for x, y in first for z in second.image_of(y)])
+    images = _images(second)
+    return frozenset([(x, z) for x, y in first if y in images for z in images[y]])
+
+
+def direct_product(first: Set, second: Set) -> Set:
+    def images(x: Value) -> Set:
+        return frozenset(product(image_at(first, x), image_at(second, x)))
+
+    for side in (first, second):
+        if isinstance(side, frozenset):
+            return frozenset([(x, pair) for x in _domain(side) for pair in images(x)])
+    return _lazy_relation("><", (first, second), images, direct_product)
+
+
+def parallel_product(first: Set, second: Set) -> Set:
+    if isinstance(first, frozenset) and isinstance(second, frozenset):
+        return frozenset([((a, c), (b, d)) for a, b in first for c, d in second])
+    return _lazy_relation(
+        "||",
+        (first, second),
+        lambda x: frozenset(product(image_at(first, x[0]), image_at(second, x[1]))),
+        parallel_product,
+    )
+
+
+def override(relation: Set, changes: Set) -> Set:
+    if isinstance(relation, frozenset):
+        return domain_subtraction(domain(changes), relation) | changes
+
+    def images(x: Value) -> Set:
+        changed = image_at(changes, x)
+        return relation.image_of(x) if is_empty(changed) else changed
+
+    return _lazy_relation("<+", (relation, changes), images, override)
+
+
+def override_at(relation: Set, point: Value, value: Value) -> Set:
+    """`relation <+ {point |-> value}`, without a loop in Python over a function's pairs."""
+    if type(relation) is frozenset:
+        table = _table(relation)
+        if point in table:
+            old = table[point]
+            return relation if old == value else relation ^ {(point, old), (point, value)}
+        if len(table) == len(relation):
+            return relation | {(point, value)}
+    return override(relation, frozenset([(point, value)]))
+
+
+def domain_restriction(points: Set, relation: Set) -> Set:
+    if isinstance(relation, frozenset):
+        return frozenset([pair for pair in relation if pair[0] in points])
+    if isinstance(points, frozenset):
+        return frozenset([(x, y) for x in points for y in relation.image_of(x)])
+    return _lazy_relation(
+        "<|",
+        (points, relation),
+        lambda x: relation.image_of(x) if x in points else EMPTY,
+        domain_restriction,
+    )
+
+
+def domain_subtraction(points: Set, relation: Set) -> Set:
+    if isinstance(relation, frozenset):
+        return frozenset([pair for pair in relation if pair[0] not in points])
+    return _lazy_relation(
+        "<<|",
+        (points, relation),
+        lambda x: EMPTY if x in points else relation.image_of(x),
+        domain_subtraction,
+    )
+
+
+def range_restriction(relation: Set, values: Set) -> Set:
+    if isinstance(relation, frozenset):
+        return frozenset([pair for pair in relation if pair[1] in values])
+    if isinstance(relation, _Identity):
+        return identity(relation.points & values)
+    return _lazy_relation(
+        "|>", (relation, values), lambda x: relation.image_of(x) & values, range_restriction
+    )
+
+
+def range_subtraction(relation: Set, values: Set) -> Set:
+    if isinstance(relation, frozenset):
+        return frozenset([pair for pair in relation if pair[1] not in values])
+    return _lazy_relation(
+        "|>>", (relation, values), lambda x: relation.image_of(x) - values, range_subtraction
+    )
+
+
+def _reached(relation: Set, start: Value) -> Set:
+    reached: set[Value] = set()
+    pending = [start]
+    while pending:
+        new = listed(image_at(relation, pending.pop())) - reached
+        reached |= new
+        pending.extend(new)
+        if len(reached) > MAX_ELEMENTS:
+            raise too_large()
+    return frozenset(reached)
+
+
+@cached_view
+def _closure1(relation: Pairs) -> Pairs:
+    return frozenset([(x, y) for x in _domain(relation) for y in _reached(relation, x)])
+
+
+def closure1(relation: Set) -> Set:
+    if isinstance(relation, frozenset):
+        return _closure1(relation)
+    return _lazy_relation("closure1", (relation,), lambda x: _reached(relation, x), closure1)
+
+
+def iterate(relation: Set, times: int, points: Set, site: Formula) -> Set:
+    """`points` is the whole type, on which the 0th iterate is the identity."""
+    if times < 0:
+        raise Undefined("iterate needs a natural number", site, relation, times)
+    if times <= 1:
+        return relation if times else identity(points)
+    half = iterate(relation, times // 2, points, site)
+    even = compose(half, half)
+    return compose(even, relation) if times % 2 else even
+
+
+def fnc(relation: Set) -> Set:
+    return frozenset([(x, frozenset(ys)) for x, ys in _images(listed(relation)).items()])
+
+
+def rel(function: Set) -> Set:
+    return frozenset([(x, y) for x, ys in function for y in ys])

@@ -1,0 +1,1 @@
+"""The one solver for PROPERTIES, parameters, ANY, quantifiers and comprehensions."""

@@ -1,0 +1,172 @@
+"""From a plan to nested Python loops.
+
+A conjunction is false where any conjunct is false, whatever the others do. So a conjunct's fault
+is reported only if the conjuncts that are still to come can hold, and a plan may take any order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from bcore.model.formula import Formula, Op, Symbol
+from bcore.runtime.code import Compiled, Function, deferred, row
+from bcore.runtime.comprehensions import Recursive
+from bcore.runtime.expressions import Expressions, Names
+from bcore.runtime.faults import Fault
+from bcore.runtime.lazy import Value, compact
+from bcore.runtime.solver.planner import Bind, Draw, Narrow, Plan, Split, Step, Test, plan
+from bcore.runtime.solver.unbounded import Candidates
+
+
+class Solver:
+    """`exact` forbids the cutting down of infinite sets, as a quantifier must."""
+
+    def __init__(self, expressions: Expressions, exact: bool) -> None:
+        self._expressions = expressions
+        self._program = expressions.program
+        self._exact = exact
+
+    def plan(self, unknowns: Sequence[Symbol], predicates: Iterable[Formula], names: Names) -> Plan:
+        return plan(unknowns, predicates, self._expressions.context.known, names)
+
+    def generator(
+        self,
+        unknowns: Sequence[Symbol],
+        predicates: Sequence[Formula],
+        inputs: Iterable[Symbol],
+        outputs: Sequence[Symbol],
+    ) -> Compiled:
+        """A function of `inputs` that yields `outputs` for each solution, and faults."""
+        names = {symbol: self._program.fresh() for symbol in inputs}
+        function = Function(self._program, names.values())
+        self.emit(self.plan(unknowns, predicates, names).steps, names, function)
+        function.add(f"yield {row(names[symbol] for symbol in outputs)}")
+        return function.finish()
+
+    def emit(self, steps: Sequence[Step], names: dict[Symbol, str], function: Function) -> None:
+        """Add the steps to a generator, and the symbols that they bind to `names`."""
+        for at, step in enumerate(steps):
+            if function.crowded and not isinstance(step, Test | Bind):
+                self._outline(steps[at:], names, function)
+                return
+            excuse = _Excuse(self._expressions, steps, at, names)
+            report = f"yield from {self._program.call(excuse, 'e', 'locals()')}"
+            match step:
+                case Test(predicate):
+                    test = self._expressions.text(predicate, names)
+                    if test != "True":
+                        function.attempt(f"if not {test}: {function.fail}", report)
+                case Bind(_, symbol, value):
+                    text = self._definition(symbol, value, names)
+                    function.attempt(f"{self._declare(symbol, names)} = {text}", report)
+                case Draw() | Narrow():
+                    self._candidates(step, names, function, report)
+                    function.open_loop(f"for {self._declare(step.symbol, names)} in d:")
+                case Split():
+                    outcomes = self._cases(step, names)
+                    function.draw([self._declare(s, names) for s in step.symbols], outcomes)
+
+    def _declare(self, symbol: Symbol, names: dict[Symbol, str]) -> str:
+        names[symbol] = self._program.fresh()
+        return names[symbol]
+
+    def _outline(self, steps: Sequence[Step], names: dict[Symbol, str], caller: Function) -> None:
+        function = Function(self._program, names.values())
+        self.emit(steps, names, function)
+        bound = [names[symbol] for symbol in _bound_by(steps)]
+        function.add(f"yield {row(bound)}")
+        caller.draw(bound, function.finish_as_call())
+
+    def _definition(self, symbol: Symbol, value: Formula, names: Names) -> str:
+        if symbol not in value.free:
+            return self._expressions.kept(value, names)
+        self._expressions.recursive.add(symbol)
+        captures = [s for s in value.free if s in names and s is not symbol]
+        define = self._program.constant(self._expressions.function(value, [*captures, symbol]))
+        recursive = self._program.call(Recursive, define, *[names[s] for s in captures])
+        return self._program.call(compact, recursive)
+
+    def _candidates(
+        self, step: Draw | Narrow, names: Names, function: Function, report: str
+    ) -> None:
+        """Lines that leave the values to try in `d`."""
+        context, text = self._expressions.context, self._expressions.text
+        candidates = self._program.constant(Candidates(step.symbol, context, self._exact))
+        if isinstance(step, Narrow):
+            network = self._program.constant(step.network)
+            leaves = ", ".join(f"lambda: {text(leaf, names)}" for leaf in step.network.leaves)
+            values = f"{candidates}.within({network}, {network}.narrowed({leaves}))"
+        elif step.values.op is Op.INTERVAL:
+            low, high = (text(end, names) for end in step.values.args)
+            function.attempt(f"d = range({low}, {high} + 1)", report)
+            return
+        elif context.ordered:
+            values = f"{candidates}.of({text(step.values, names)})"
+        else:
+            whole = f"type(d := {text(step.values, names)})"
+            values = f"(d, None) if {whole} is frozenset else {candidates}.of(d)"
+        function.attempt(f"d, u = {values}", report)
+        function.add("if u is not None: yield u")
+
+    def _cases(self, split: Split, names: Names) -> str:
+        inputs = [s for s in split.predicate.free if s in names and s not in split.symbols]
+
+        def compiled(conjuncts: Sequence[Formula], witnesses: Sequence[Symbol]) -> Compiled:
+            unknowns = (*split.symbols, *witnesses)
+            solve = deferred(lambda: self.generator(unknowns, conjuncts, inputs, split.symbols))
+            return (lambda *values: _distinct(solve(*values))) if witnesses else solve
+
+        solvers = [compiled(*case) for case in split.cases]
+
+        def solutions(*values: Value) -> Iterator[Any]:
+            for solve in solvers:
+                yield from solve(*values)
+
+        return self._program.call(solutions, *[names[symbol] for symbol in inputs])
+
+
+class _Excuse:
+    """Passes on the fault of a step, unless the steps after it rule the candidate out anyway."""
+
+    def __init__(
+        self, expressions: Expressions, steps: Sequence[Step], at: int, names: Names
+    ) -> None:
+        self._expressions = expressions
+        self._steps = steps
+        self._at = at
+        self._names = names
+
+    @cached_property
+    def _rest(self) -> tuple[Compiled, list[str]]:
+        failed, *later = self._steps[self._at :]
+        lost = set(_bound_by([failed]))
+        rest = [step.predicate for step in later if lost.isdisjoint(step.predicate.free)]
+        used = frozenset[Symbol]().union(*[predicate.free for predicate in rest])
+        unknowns = [symbol for symbol in _bound_by(later) if symbol in used]
+        inputs = [s for s in used if s in self._names and s not in unknowns]
+        solve = Solver(self._expressions, exact=True).generator(unknowns, rest, inputs, ())
+        return solve, [self._names[symbol] for symbol in inputs]
+
+    def __call__(self, fault: Fault, variables: Mapping[str, Value]) -> Iterator[Fault]:
+        solve, inputs = self._rest
+        if next(solve(*[variables[name] for name in inputs]), None) is not None:
+            step = self._steps[self._at]
+            yield fault.at(step.values if isinstance(step, Draw) else step.predicate)
+
+
+def _bound_by(steps: Iterable[Step]) -> Iterator[Symbol]:
+    for step in steps:
+        if isinstance(step, Split):
+            yield from step.symbols
+        elif not isinstance(step, Test):
+            yield step.symbol
+
+
+def _distinct(outcomes: Iterable[Any]) -> Iterator[Any]:
+    seen = set()
+    for outcome in outcomes:
+        if outcome not in seen:
+            seen.add(outcome)
+            yield outcome

@@ -1,0 +1,309 @@
+"""Plans, at compile time, the order in which unknowns are bound and conjuncts are tested.
+
+An unknown is bound by an equality if there is one, and else drawn from the smallest set that is
+known to hold it. Each conjunct is tested as soon as all its unknowns are bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from heapq import heappop, heappush
+from math import inf
+from typing import NamedTuple
+
+from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, replace
+from bcore.model.types import INTEGER, PairType, RecordType, SetType
+from bcore.runtime.lazy import Value
+from bcore.runtime.solver import rewriting
+from bcore.runtime.solver.bounds import Network, is_arithmetic
+from bcore.runtime.solver.rewriting import Case
+from bcore.runtime.solver.sources import (
+    TYPICAL,
+    Sizes,
+    Source,
+    application_sources,
+    sources,
+    whole_type,
+)
+
+_FEW = 32
+"""Trying this many values costs less than reasoning about them."""
+_MANY = 500
+"""Past this many values, splitting the problem into cases is worth compiling each."""
+
+
+class Test(NamedTuple):
+    predicate: Formula
+
+
+class Bind(NamedTuple):
+    """`predicate`, here and below, is what holds once the step is done."""
+
+    predicate: Formula
+    symbol: Symbol
+    value: Formula
+
+
+class Draw(NamedTuple):
+    predicate: Formula
+    symbol: Symbol
+    values: Formula
+
+
+class Narrow(NamedTuple):
+    predicate: Formula
+    symbol: Symbol
+    network: Network
+
+
+class Split(NamedTuple):
+    """Solves for `symbols` in each case. A case is planned when it is first needed."""
+
+    predicate: Formula
+    symbols: tuple[Symbol, ...]
+    cases: list[Case]
+
+
+Step = Test | Bind | Draw | Narrow | Split
+Finder = Callable[[Formula, Callable[[Formula], bool]], Iterable[Source]]
+
+
+class Plan(NamedTuple):
+    steps: list[Step]
+    cost: float
+    """A guess at the number of candidates; infinite if an unknown may be unbounded."""
+
+
+class _Option(NamedTuple):
+    size: float
+    source: Source
+    conjunct: int | None = None
+
+
+def plan(
+    unknowns: Sequence[Symbol],
+    predicates: Iterable[Formula],
+    known: Mapping[Symbol, Value],
+    variable: Iterable[Symbol],
+) -> Plan:
+    """`variable` holds the symbols whose value is only known at run time."""
+    hidden = {*variable, *unknowns}
+    return _Planner(unknowns, predicates, Sizes(known, hidden)).run()
+
+
+class _Planner:
+    def __init__(
+        self, unknowns: Sequence[Symbol], predicates: Iterable[Formula], sizes: Sizes
+    ) -> None:
+        self._open = dict.fromkeys(unknowns)
+        self._sizes = sizes
+        self._steps: list[Step] = []
+        self._cost = 1.0
+        self._pending = dict(enumerate(rewriting.normalised(predicates, set(unknowns))))
+        self._waiting: dict[int, set[Symbol]] = {}
+        self._mentions: dict[Symbol, list[int]] = {symbol: [] for symbol in unknowns}
+        self._ready: list[tuple[int, int]] = []
+        """Conjuncts with at most one unknown left: the tests first, each kind in source order."""
+        self._options: dict[Symbol, _Option] = {}
+        for index, conjunct in self._pending.items():
+            self._waiting[index] = {symbol for symbol in conjunct.free if symbol in self._open}
+            for symbol in self._waiting[index]:
+                self._mentions[symbol].append(index)
+            self._wake(index)
+
+    def run(self) -> Plan:
+        self._propagate()
+        while self._open:
+            self._choose()
+            self._propagate()
+        return Plan(self._steps, self._cost)
+
+    def _is_open(self, formula: Formula) -> bool:
+        return not self._open.keys().isdisjoint(formula.free)
+
+    def _about(self, symbol: Symbol) -> dict[int, Formula]:
+        return {i: self._pending[i] for i in self._mentions[symbol] if i in self._pending}
+
+    def _wake(self, index: int) -> None:
+        if len(self._waiting[index]) <= 1:
+            heappush(self._ready, (len(self._waiting[index]), index))
+
+    def _bound(self, symbol: Symbol) -> None:
+        del self._open[symbol]
+        for index in self._about(symbol):
+            self._waiting[index].discard(symbol)
+            self._wake(index)
+            for neighbour in self._waiting[index]:
+                self._options.pop(neighbour, None)
+
+    def _propagate(self) -> None:
+        while self._ready:
+            _, index = heappop(self._ready)
+            if index not in self._pending:
+                continue
+            if not self._waiting[index]:
+                self._steps.append(Test(self._pending.pop(index)))
+                continue
+            (symbol,) = self._waiting[index]
+            if value := _definition(self._pending[index], symbol):
+                self._steps.append(Bind(self._pending.pop(index), symbol, value))
+                self._sizes.define(symbol, value)
+                self._bound(symbol)
+
+    def _choose(self) -> None:
+        for symbol in self._open:
+            if symbol not in self._options:
+                self._options[symbol] = self._best_option(symbol)
+        size, source, index = min((self._options[s] for s in self._open), key=self._rank)
+        if size > _MANY and self._split(source.symbol, size):
+            return
+        self._cost *= max(size, 1)
+        if self._worth_narrowing(source, size):
+            network = Network(source.symbol, self._arithmetic_around(source.symbol), self._is_open)
+            self._steps.append(Narrow(TRUE, source.symbol, network))
+        else:
+            settled = self._pending.pop(index) if index is not None and source.exact else TRUE
+            self._steps.append(Draw(settled, source.symbol, source.values))
+        self._bound(source.symbol)
+
+    def _rank(self, option: _Option) -> tuple[bool, bool, float]:
+        """An unknown that the others will determine is not worth drawing."""
+        symbol = option.source.symbol
+        determined = any(_definition(c, symbol) for c in self._about(symbol).values())
+        return option.size == inf, determined and option.size > 1, option.size
+
+    def _best_option(self, symbol: Symbol) -> _Option:
+        about = self._about(symbol)
+
+        def best(find: Finder) -> _Option:
+            options = [
+                _Option(self._sizes.of(source.values), source, index)
+                for index, conjunct in about.items()
+                for source in find(conjunct, self._is_open)
+                if source.symbol is symbol
+            ]
+            options.append(
+                _Option(self._sizes.of(whole_type(symbol)), Source(symbol, whole_type(symbol)))
+            )
+            return min(options, key=lambda option: option.size)
+
+        option = best(sources)
+        if symbol.type is INTEGER and (size := self._between_bounds(symbol)) < option.size:
+            return _Option(size, Source(symbol, whole_type(symbol)))
+        if option.size == inf and (other := best(application_sources)).size < inf:
+            return other
+        return option
+
+    def _between_bounds(self, symbol: Symbol) -> float:
+        """A guess at how many values the conjuncts about this integer alone leave."""
+        ends = set()
+        for index, conjunct in self._about(symbol).items():
+            if len(self._waiting[index]) == 1 and is_arithmetic(conjunct):
+                op, (left, right) = conjunct.op, conjunct.args
+                if op is Op.EQUAL and all(
+                    n.op in _INVERTIBLE or not self._is_open(n)
+                    for n in conjunct.walk()
+                    if n is not conjunct
+                ):
+                    return 2
+                if op is Op.MEMBER and right.op in (Op.NATURAL, Op.NATURAL1):
+                    ends.add(False)
+                elif op in (Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL):
+                    ends.add(self._is_open(left) == (op in (Op.LESS, Op.LESS_EQUAL)))
+        return 4 * TYPICAL if len(ends) == 2 else inf
+
+    def _worth_narrowing(self, source: Source, size: float) -> bool:
+        if source.symbol.type is not INTEGER:
+            return False
+        if source.values.op in (Op.UNIVERSE, Op.NATURAL, Op.NATURAL1):
+            return True
+        others = [c for c in self._about(source.symbol).values() if is_arithmetic(c)]
+        guessed = source.values.op is Op.INTERVAL and size == TYPICAL
+        spread = size == inf or (source.values.op is Op.INTERVAL and size > _FEW)
+        return len(others) > 1 and (guessed or spread)
+
+    def _arithmetic_around(self, symbol: Symbol) -> list[Formula]:
+        found: dict[int, Formula] = {}
+        pending, seen = [symbol], {symbol}
+        while pending:
+            for index, conjunct in self._about(pending.pop()).items():
+                if index not in found and is_arithmetic(conjunct):
+                    found[index] = conjunct
+                    pending += self._waiting[index] - seen
+                    seen |= self._waiting[index]
+        return [found[index] for index in sorted(found)]
+
+    def _split(self, symbol: Symbol, size: float) -> bool:
+        """Hand the whole rest of the problem over to simpler ones, if there are such."""
+        for index, conjunct in self._pending.items():
+            costly = [s for s in self._waiting[index] if self._options[s].size > _MANY]
+            if (cases := rewriting.cases(conjunct)) and _can_bind(conjunct, costly):
+                rest = [c for i, c in self._pending.items() if i != index]
+                self._hand_over(
+                    [case._replace(conjuncts=(*case.conjuncts, *rest)) for case in cases]
+                )
+                return True
+        if size == inf and isinstance(symbol.type, PairType | RecordType):
+            built = rewriting.from_components(symbol)
+            rest = [
+                rewriting.projected(replace(c, {symbol: built})) for c in self._pending.values()
+            ]
+            others = tuple(s for s in self._open if s is not symbol)
+            pieces = tuple(piece.value for piece in built.args)
+            self._steps.append(
+                Split(conjunction(self._pending.values()), (*others, *pieces), [Case(tuple(rest))])
+            )
+            self._steps.append(Bind(TRUE, symbol, built))
+            self._finish()
+            return True
+        return False
+
+    def _hand_over(self, cases: list[Case]) -> None:
+        self._steps.append(Split(conjunction(self._pending.values()), tuple(self._open), cases))
+        self._finish()
+
+    def _finish(self) -> None:
+        self._cost = inf
+        self._open.clear()
+        self._pending.clear()
+
+
+_INVERTIBLE = (Op.SYMBOL, Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.POWER)
+
+
+def _definition(conjunct: Formula, symbol: Symbol) -> Formula | None:
+    """What the conjunct says that the symbol is. It is recursive if it has the symbol in it."""
+    if conjunct.op is Op.EQUAL:
+        for name, value in (conjunct.args, conjunct.args[::-1]):
+            if name.op is Op.SYMBOL and name.value is symbol and _is_explicit(value, symbol):
+                return value
+    return None
+
+
+def _is_explicit(value: Formula, symbol: Symbol) -> bool:
+    """The symbol occurs only inside lambdas and comprehensions, as in a recursive function."""
+    if symbol not in value.free:
+        return True
+    if value.op in (Op.LAMBDA, Op.COMPREHENSION):
+        return isinstance(symbol.type, SetType)
+    return value.op in (Op.UNION, Op.OVERRIDE) and all(_is_explicit(a, symbol) for a in value.args)
+
+
+def _can_bind(predicate: Formula, symbols: Sequence[Symbol]) -> bool:
+    if predicate.free.isdisjoint(symbols):
+        return False
+    if predicate.op is Op.IMPLIES:
+        return _can_bind(predicate.args[1], symbols)
+    if predicate.op is Op.EXISTS or predicate.op is Op.LET:
+        return _can_bind(predicate.args[-1], symbols)
+    if predicate.op in (Op.AND, Op.OR, Op.EQUIVALENT, Op.IF):
+        return any(_can_bind(arg, symbols) for arg in predicate.args)
+    if is_arithmetic(predicate):
+        return predicate.op is not Op.NOT_EQUAL and any(
+            node.op is Op.SYMBOL and node.value in symbols and node.type is INTEGER
+            for node in predicate.walk()
+        )
+    return predicate.op in (Op.EQUAL, Op.MEMBER, Op.SUBSET, Op.STRICT_SUBSET) and any(
+        side.op in (Op.SYMBOL, *rewriting.TUPLES) and not side.free.isdisjoint(symbols)
+        for side in predicate.args[: 2 if predicate.op is Op.EQUAL else 1]
+    )

@@ -1,0 +1,182 @@
+"""Rewrites predicates into the conjuncts and cases that the planner can use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Set as AbstractSet
+from functools import reduce
+from typing import NamedTuple
+
+from bcore.model.formula import Formula, Op, Symbol, reference, replace
+from bcore.model.types import PairType, RecordType, SetType, Type
+
+_OPPOSITES = {
+    Op.EQUAL: Op.NOT_EQUAL,
+    Op.MEMBER: Op.NOT_MEMBER,
+    Op.SUBSET: Op.NOT_SUBSET,
+    Op.STRICT_SUBSET: Op.NOT_STRICT_SUBSET,
+    Op.LESS: Op.GREATER_EQUAL,
+    Op.GREATER: Op.LESS_EQUAL,
+}
+_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
+
+TUPLES = (Op.PAIR, Op.RECORD)
+
+
+class Case(NamedTuple):
+    """One way for a conjunct to hold. Two cases of a conjunct never hold together."""
+
+    conjuncts: tuple[Formula, ...]
+    witnesses: tuple[Symbol, ...] = ()
+    """Further unknowns, whose values are not part of a solution."""
+
+
+def type_of(expression: Formula) -> Type:
+    assert expression.type is not None
+    return expression.type
+
+
+def element_type(values: Formula) -> Type:
+    assert isinstance(values.type, SetType)
+    return values.type.element
+
+
+def node(op: Op, *args: Formula, type_: Type | None = None) -> Formula:
+    return Formula(op, args, args[0].span, type_)
+
+
+def pair(left: Formula, right: Formula) -> Formula:
+    return node(Op.PAIR, left, right, type_=PairType(type_of(left), type_of(right)))
+
+
+def tuple_of(symbols: Sequence[Symbol]) -> Formula:
+    return reduce(pair, map(reference, symbols))
+
+
+def components(whole: Formula) -> list[Formula]:
+    """The two sides of a pair, or the fields of a record."""
+    if whole.op in TUPLES:
+        return list(whole.args)
+    if isinstance(whole.type, RecordType):
+        return [Formula(Op.FIELD, (whole,), whole.span, t, name) for name, t in whole.type.fields]
+    assert isinstance(whole.type, PairType)
+    left, right = whole.type.left, whole.type.right
+    return [node(Op.LEFT, whole, type_=left), node(Op.RIGHT, whole, type_=right)]
+
+
+def destructure(symbols: Sequence[Symbol], whole: Formula) -> dict[Symbol, Formula]:
+    """What each of `symbols` is, if their tuple is `whole`."""
+    if len(symbols) == 1:
+        return {symbols[0]: whole}
+    left, right = components(whole)
+    return {**destructure(symbols[:-1], left), symbols[-1]: right}
+
+
+def negation(predicate: Formula) -> Formula:
+    op, args, span = predicate.op, predicate.args, predicate.span
+    if op in _OPPOSITES:
+        return Formula(_OPPOSITES[op], args, span)
+    match op:
+        case Op.NOT:
+            return args[0]
+        case Op.OR | Op.AND:
+            return Formula(Op.AND if op is Op.OR else Op.OR, tuple(map(negation, args)), span)
+        case Op.IMPLIES:
+            return Formula(Op.AND, (args[0], negation(args[1])), span)
+        case Op.FORALL:
+            return Formula(Op.EXISTS, (negation(args[0]),), span, bound=predicate.bound)
+    return node(Op.NOT, predicate)
+
+
+def normalised(predicates: Iterable[Formula], unknowns: AbstractSet[Symbol]) -> Iterator[Formula]:
+    """The same conjunction, cut as finely as the unknowns' places in it allow."""
+    for predicate in predicates:
+        if predicate.op is Op.AND:
+            yield from normalised(predicate.args, unknowns)
+        elif unknowns.isdisjoint(predicate.free) or not (finer := _finer(predicate, unknowns)):
+            yield predicate
+        else:
+            yield from normalised(finer, unknowns)
+
+
+def _finer(predicate: Formula, unknowns: AbstractSet[Symbol]) -> list[Formula]:
+    def part(op: Op, *args: Formula) -> Formula:
+        return Formula(op, args, predicate.span)
+
+    def is_open(formula: Formula) -> bool:
+        return not unknowns.isdisjoint(formula.free)
+
+    match predicate.op, predicate.args:
+        case Op.NOT, (inner,) if (negated := negation(inner)).op is not Op.NOT:
+            return [negated]
+        case Op.EQUAL, sides if any(side.op in TUPLES and is_open(side) for side in sides):
+            left, right = map(components, sides)
+            return [part(Op.EQUAL, *sides) for sides in zip(left, right, strict=True)]
+        case Op.EQUAL, (Formula(op=Op.BOOL) as truth, Formula(op=Op.VALUE, value=value)):
+            return [truth.args[0] if value else negation(truth.args[0])]
+        case Op.MEMBER, (element, whole) if is_open(element):
+            match whole.op:
+                case Op.CARTESIAN | Op.STRUCT if element.op in TUPLES:
+                    factors = zip(element.args, whole.args, strict=True)
+                    return [part(Op.MEMBER, *both) for both in factors]
+                case Op.INTERSECTION:
+                    return [part(Op.MEMBER, element, side) for side in whole.args]
+                case Op.COMPREHENSION if _is_pattern(element):
+                    return [replace(whole.args[0], destructure(whole.bound, element))]
+    return []
+
+
+def _is_pattern(formula: Formula) -> bool:
+    return all(item.op in (Op.SYMBOL, Op.VALUE, *TUPLES) for item in formula.walk())
+
+
+def cases(predicate: Formula) -> list[Case]:
+    """The ways in which a compound predicate holds; none for any other."""
+    args = predicate.args
+    match predicate.op:
+        case Op.OR if len(args) > 1:
+            others = Formula(Op.OR, args[1:], predicate.span) if len(args) > 2 else args[1]
+            return [Case((args[0],)), Case((negation(args[0]), others))]
+        case Op.IMPLIES:
+            return [Case(args), Case((negation(args[0]),))]
+        case Op.EQUIVALENT:
+            return [Case(args), Case(tuple(map(negation, args)))]
+        case Op.IF:
+            return [Case(args[:2]), Case((negation(args[0]), args[2]))]
+        case Op.EXISTS:
+            return [Case(args, predicate.bound)]
+        case Op.LET:
+            named = zip(predicate.bound, args, strict=False)
+            equalities = [node(Op.EQUAL, reference(symbol), value) for symbol, value in named]
+            return [Case((*equalities, args[-1]), predicate.bound)]
+        case Op.MEMBER if args[1].op is Op.UNION:
+            first, second = (node(Op.MEMBER, args[0], side) for side in args[1].args)
+            return [Case((first,)), Case((negation(first), second))]
+    return []
+
+
+def from_components(symbol: Symbol) -> Formula:
+    """A pair or record like `symbol`, made of a new symbol for each of its components."""
+    types = map(type_of, components(reference(symbol)))
+    pieces = tuple(reference(Symbol(symbol.name, symbol.span, type_)) for type_ in types)
+    if isinstance(symbol.type, RecordType):
+        fields = tuple(name for name, _ in symbol.type.fields)
+        return Formula(Op.RECORD, pieces, symbol.span, symbol.type, fields)
+    return pair(*pieces)
+
+
+def projected(formula: Formula) -> Formula:
+    """With each projection of a tuple of symbols replaced by the symbol."""
+    if not formula.args:
+        return formula
+    args = tuple(map(projected, formula.args))
+    if (
+        formula.op in (Op.LEFT, Op.RIGHT, Op.FIELD)
+        and args[0].op in TUPLES
+        and _is_pattern(args[0])
+    ):
+        at = (
+            args[0].value.index(formula.value) if formula.op is Op.FIELD else formula.op is Op.RIGHT
+        )
+        return args[0].args[at]
+    return formula.with_args(args)

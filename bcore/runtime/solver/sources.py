@@ -1,0 +1,203 @@
+"""The sets from which an unknown can be drawn, and a guess at how large they are."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterator, Mapping
+from math import inf, pow, prod
+from typing import NamedTuple
+
+from bcore.model.formula import Arrow, Formula, Op, Symbol, conjuncts, reference
+from bcore.model.types import BOOL, GivenSet, PairType, RecordType, SetType, Type
+from bcore.runtime.faults import Fault
+from bcore.runtime.folding import fold
+from bcore.runtime.lazy import Value, known_size
+from bcore.runtime.solver.rewriting import components, element_type, node, type_of
+
+TYPICAL = 16.0
+"""The size that is assumed of a finite set about which nothing is known."""
+
+_HUGE = 1e100
+"""Guesses stop growing here, so that a finite set stays below an infinite one."""
+
+
+class Source(NamedTuple):
+    """`symbol` is in `values`."""
+
+    symbol: Symbol
+    values: Formula
+    exact: bool = False
+    """The conjunct that it comes from says nothing else."""
+
+
+def whole_type(symbol: Symbol) -> Formula:
+    return Formula(Op.UNIVERSE, (), symbol.span, SetType(symbol.type))
+
+
+def sources(conjunct: Formula, is_open: Callable[[Formula], bool]) -> Iterator[Source]:
+    """`is_open` tells whether a formula has an unknown in it."""
+    match conjunct.op, conjunct.args:
+        case Op.MEMBER, (element, whole) if not is_open(whole):
+            for source in _inside(element, whole, is_open):
+                yield source._replace(exact=element.op is Op.SYMBOL)
+        case Op.SUBSET | Op.STRICT_SUBSET, (part, whole) if not is_open(whole):
+            for source in _within(part, whole, is_open):
+                yield source._replace(exact=part.op is Op.SYMBOL and conjunct.op is Op.SUBSET)
+        case Op.PARTITION, (whole, *parts) if not is_open(whole):
+            for part in parts:
+                yield from _within(part, whole, is_open)
+        case Op.EQUAL, (left, right) if isinstance(left.type, SetType):
+            for part, whole in ((left, right), (right, left)):
+                if not is_open(whole):
+                    yield from _within(part, whole, is_open)
+
+
+def application_sources(conjunct: Formula, is_open: Callable[[Formula], bool]) -> Iterator[Source]:
+    """The domains of the functions that are applied to unknowns whenever `conjunct` is evaluated.
+
+    They pass over the values at which it is ill-defined, so they are a last resort.
+    """
+    if conjunct.bound or conjunct.op in (Op.OR, Op.AND, Op.IMPLIES, Op.IF):
+        return
+    if conjunct.op is Op.APPLY and not is_open(function := conjunct.args[0]):
+        yield from _inside(conjunct.args[1], _side(Op.DOMAIN, function), is_open)
+    for arg in conjunct.args:
+        yield from application_sources(arg, is_open)
+
+
+def _inside(
+    element: Formula, whole: Formula, is_open: Callable[[Formula], bool]
+) -> Iterator[Source]:
+    if not is_open(element):
+        return
+    match element.op, element.args:
+        case Op.SYMBOL, _:
+            yield Source(element.value, whole)
+        case Op.PAIR, (left, right) if not is_open(left):
+            yield from _inside(right, _image(whole, left, right), is_open)
+        case Op.PAIR, (left, right) if not is_open(right):
+            inverse = SetType(PairType(type_of(right), type_of(left)))
+            flipped = node(Op.INVERSE, whole, type_=inverse)
+            yield from _inside(left, _image(flipped, right, left), is_open)
+        case Op.PAIR, (left, right):
+            yield from _inside(left, _side(Op.DOMAIN, whole), is_open)
+            yield from _inside(right, _side(Op.RANGE, whole), is_open)
+        case Op.RECORD, fields:
+            record = Symbol("record", whole.span, type_of(element))
+            member = node(Op.MEMBER, reference(record), whole)
+            for field, value in zip(fields, components(reference(record)), strict=True):
+                type_ = SetType(type_of(field))
+                column = Formula(Op.COLLECT, (member, value), whole.span, type_, bound=(record,))
+                yield from _inside(field, column, is_open)
+
+
+def _within(part: Formula, whole: Formula, is_open: Callable[[Formula], bool]) -> Iterator[Source]:
+    match part.op:
+        case Op.SYMBOL if is_open(part):
+            yield Source(part.value, node(Op.POW, whole, type_=SetType(type_of(whole))))
+        case Op.UNION:
+            for side in part.args:
+                yield from _within(side, whole, is_open)
+        case Op.SET:
+            for element in part.args:
+                yield from _inside(element, whole, is_open)
+        case Op.SEQUENCE:
+            for element in part.args:
+                yield from _inside(element, _side(Op.RANGE, whole), is_open)
+
+
+def _side(op: Op, relation: Formula) -> Formula:
+    pairs = element_type(relation)
+    assert isinstance(pairs, PairType)
+    return node(op, relation, type_=SetType(pairs.left if op is Op.DOMAIN else pairs.right))
+
+
+def _image(relation: Formula, point: Formula, like: Formula) -> Formula:
+    points = node(Op.SET, point, type_=SetType(type_of(point)))
+    return node(Op.IMAGE, relation, points, type_=SetType(type_of(like)))
+
+
+class Sizes:
+    """Guesses at compile time. They steer the plan, and never decide a result."""
+
+    def __init__(self, known: Mapping[Symbol, Value], hidden: Container[Symbol]) -> None:
+        self._known = known
+        self._hidden = hidden
+        self._defined: dict[Symbol, float] = {}
+
+    def define(self, symbol: Symbol, value: Formula) -> None:
+        if isinstance(symbol.type, SetType):
+            self._defined[symbol] = self.of(value)
+
+    def of(self, values: Formula) -> float:
+        value = fold(values, self._known, self._hidden)
+        if value is not None:
+            try:
+                count = known_size(value)
+            except Fault:
+                return _HUGE
+            return inf if count is None or count == inf else float(min(count, _HUGE))
+        return min(self._by_form(values), _type_size(element_type(values)))
+
+    def _by_form(self, values: Formula) -> float:
+        args = values.args
+        match values.op:
+            case Op.SYMBOL if values.value in self._defined:
+                return self._defined[values.value]
+            case Op.SET | Op.SEQUENCE:
+                return len(args)
+            case Op.UNION:
+                return sum(map(self.of, args))
+            case Op.INTERSECTION:
+                return min(map(self.of, args))
+            case Op.DIFFERENCE | Op.DOMAIN | Op.RANGE | Op.INVERSE | Op.IDENTITY:
+                return self.of(args[0])
+            case Op.IMAGE:
+                return min(self.of(args[0]) / 2, TYPICAL * max(self.of(args[1]), 1))
+            case Op.CARTESIAN | Op.STRUCT:
+                return _product([self.of(arg) for arg in args])
+            case Op.POW | Op.POW1 | Op.FIN | Op.FIN1:
+                return _power(2, self.of(args[0]))
+            case Op.RELATIONS:
+                source, target = map(self.of, args)
+                images = target + 1 if Arrow.FUNCTIONAL in values.value else _power(2, target)
+                return _power(images, source)
+            case Op.ISEQ | Op.ISEQ1 | Op.PERM:
+                return _power(self.of(args[0]), self.of(args[0]))
+            case Op.SEQ | Op.SEQ1:
+                return inf
+            case Op.COMPREHENSION | Op.LAMBDA:
+                return _product([self._bound(symbol, args[0]) for symbol in values.bound])
+        return min(TYPICAL, _type_size(element_type(values)) / 2)
+
+    def _bound(self, symbol: Symbol, predicate: Formula) -> float:
+        def is_open(formula: Formula) -> bool:
+            return symbol in formula.free
+
+        found = [source for part in conjuncts(predicate) for source in sources(part, is_open)]
+        return min([_type_size(symbol.type), *[self.of(source.values) for source in found]])
+
+
+def _type_size(type_: Type) -> float:
+    match type_:
+        case GivenSet():
+            return len(type_.elements)
+        case SetType(element):
+            return _power(2, _type_size(element))
+        case PairType(left, right):
+            return _product([_type_size(left), _type_size(right)])
+        case RecordType(fields):
+            return _product([_type_size(field) for _, field in fields])
+    return 2 if type_ is BOOL else inf
+
+
+def _product(sizes: list[float]) -> float:
+    return inf if inf in sizes else min(prod(sizes), _HUGE)
+
+
+def _power(base: float, exponent: float) -> float:
+    if inf in (base, exponent):
+        return inf
+    try:
+        return min(pow(base, exponent), _HUGE)
+    except OverflowError:
+        return _HUGE

@@ -1,0 +1,119 @@
+"""What is tried for an unknown that ranges over an infinite set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from math import inf
+from typing import NamedTuple
+
+from bcore.model.formula import Symbol, reference
+from bcore.model.types import PairType, RecordType, SetType, Type
+from bcore.runtime.expressions import Context
+from bcore.runtime.faults import Fault, Undecided
+from bcore.runtime.lazy import Derived, LazySet, Set, Value, settle
+from bcore.runtime.order import ordered
+from bcore.runtime.solver.bounds import Box, Network
+from bcore.runtime.spaces import (
+    Integers,
+    Relations,
+    Sequences,
+    Strings,
+    Subsets,
+    Tuples,
+    interval,
+    tuples,
+    universe,
+)
+
+
+class Window(NamedTuple):
+    """The integers that stand in for all of them."""
+
+    low: int
+    high: int
+
+    def clip(self, box: Box) -> tuple[int, int]:
+        """As in ProB, an end that is known stays, and at least one value is left."""
+        low, high = box
+        if low == -inf:
+            low = min(self.low, high)
+        return low, max(self.high, low) if high == inf else high
+
+    def sample(self, values: Set, type_: Type) -> Set:
+        """A finite part of a set of values of `type_`."""
+        if not isinstance(values, LazySet) or values.known_size() not in (None, inf):
+            return values
+        match values, type_:
+            case Integers(), _:
+                return interval(*self.clip((values.low, values.high)))
+            case Strings(), _:
+                return frozenset(("STRING1", "STRING2"))
+            case Tuples(factors=factors), PairType(left, right):
+                return tuples(*map(self.sample, factors, (left, right)))
+            case Tuples(factors=factors), RecordType(fields):
+                return tuples(*map(self.sample, factors, [field for _, field in fields]))
+            case Subsets(), SetType(element):
+                return Subsets(self.sample(values.base, element), values.nonempty)
+            case Sequences(), SetType(PairType(_, item)):
+                base = self.sample(values.base, item)
+                return Sequences(base, values.nonempty, values.injective, max(self.high, 1))
+            case Relations(), SetType(PairType(left, right)):
+                source, target = self.sample(values.source, left), self.sample(values.target, right)
+                if values.total and source is not values.source:
+                    raise Undecided("a total function on an infinite set cannot be enumerated")
+                return Relations(source, target, values.arrow)
+            case Derived(operator="\\/", operands=sides), _:
+                return frozenset(chain.from_iterable(self.sample(side, type_) for side in sides))
+        if isinstance(listed := settle(values), frozenset):
+            return listed
+        narrowed = isinstance(values, Derived) and values.operator in ("-", "/\\")
+        wider = values.operands[0] if isinstance(values, Derived) and narrowed else universe(type_)
+        return frozenset(filter(values.__contains__, self.sample(wider, type_)))
+
+
+_GLIMPSE = Window(-2, 3)
+"""Where the answer has to be exact, a sample can only turn up a witness, so it is kept small."""
+
+
+class Candidates(NamedTuple):
+    """The values to try for a symbol, and the faults to report beside them.
+
+    An infinite set is cut down to a sample. That is a warning where ProB does the same, for the
+    choices of a step, and makes the result undecided where it has to be `exact`.
+    """
+
+    symbol: Symbol
+    context: Context
+    exact: bool
+
+    @property
+    def _window(self) -> Window:
+        return _GLIMPSE if self.exact else Window(self.context.minint, self.context.maxint)
+
+    def of(self, values: Set) -> tuple[Iterable[Value], Fault | None]:
+        fault = None
+        if isinstance(values, LazySet) and values.known_size() in (None, inf):
+            values = settle(values)
+            if isinstance(values, LazySet):
+                values, fault = self._window.sample(values, self.symbol.type), self._cut()
+        if isinstance(values, Integers | Tuples | Subsets | Relations | Sequences):
+            return values.elements(), fault
+        return ordered(values) if self.context.ordered else iter(values), fault
+
+    def within(
+        self, network: Network, boxes: list[Box] | None
+    ) -> tuple[Iterator[int], Fault | None]:
+        if boxes is None:
+            return iter(()), None
+        ends = self._window.clip(boxes[0])
+        return network.values(boxes, *ends), None if ends == boxes[0] else self._cut()
+
+    def _cut(self) -> Fault | None:
+        name, place = self.symbol.name, self.symbol.span.place
+        if self.exact:
+            return Undecided(f"nothing bounds the values of {name}", reference(self.symbol))
+        low, high = self._window
+        message = f"{place}: nothing bounds {name}; only values within {low}..{high} are tried"
+        self.context.warnings[message] = None
+        return None

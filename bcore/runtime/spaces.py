@@ -1,0 +1,351 @@
+"""The lazy sets that B's set constructors make: intervals, products, power sets, arrows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import chain, combinations, permutations, product
+from math import comb, inf, perm, prod
+
+from bcore.model.formula import Arrow
+from bcore.model.types import BOOL, INTEGER, GivenSet, PairType, RecordType, SetType, Type
+from bcore.runtime.arithmetic import bounded_power
+from bcore.runtime.lazy import (
+    EMPTY,
+    LazySet,
+    Set,
+    Size,
+    Value,
+    endless,
+    is_empty,
+    is_universe,
+    known_size,
+    listed,
+    size,
+)
+from bcore.runtime.order import ordered
+from bcore.runtime.relations import domain, is_function, range_
+from bcore.runtime.sequences import items_or_none, sequence
+
+SMALL = 4096
+"""Intervals and products up to this size are explicit at once, which makes later use faster."""
+
+
+class Integers(LazySet):
+    """A non-empty interval, whose ends may be infinite."""
+
+    def __init__(self, low: Size, high: Size) -> None:
+        self.low = low
+        self.high = high
+
+    @property
+    def key(self) -> tuple[Value, ...]:
+        return self.low, self.high
+
+    def __contains__(self, value: Value) -> bool:
+        return bool(self.low <= value <= self.high)
+
+    def known_size(self) -> Size:
+        return inf if self.low == -inf or self.high == inf else self.high - self.low + 1
+
+    def elements(self) -> Iterable[Value]:
+        if self.known_size() == inf:
+            raise endless()
+        return range(int(self.low), int(self.high) + 1)
+
+    def probes(self) -> Iterable[Value]:
+        ends = [end for end in (self.low, self.high) if isinstance(end, int)]
+        return [end + step for end in [*ends, 0] for step in (-1, 0, 1)]
+
+    def is_universe(self) -> bool:
+        return self.key == (-inf, inf)
+
+    def within(self, other: Set) -> bool:
+        if isinstance(other, Integers):
+            return other.low <= self.low and self.high <= other.high
+        return super().within(other)
+
+    def __and__(self, other: Set) -> Set:
+        if isinstance(other, Integers):
+            return interval(max(self.low, other.low), min(self.high, other.high))
+        return super().__and__(other)
+
+    def __sub__(self, other: Set) -> Set:
+        if isinstance(other, Integers):
+            below = EMPTY if other.low == -inf else self & Integers(-inf, other.low - 1)
+            above = EMPTY if other.high == inf else self & Integers(other.high + 1, inf)
+            return below | above
+        return super().__sub__(other)
+
+
+class Strings(LazySet):
+    key = ()
+
+    def __contains__(self, value: Value) -> bool:
+        return True
+
+    def known_size(self) -> Size:
+        return inf
+
+    def elements(self) -> Iterable[Value]:
+        raise endless()
+
+    def is_universe(self) -> bool:
+        return True
+
+
+class Tuples(LazySet):
+    """A Cartesian product or a set of records, with no empty factor."""
+
+    def __init__(self, factors: Sequence[Set]) -> None:
+        self.factors = tuple(factors)
+
+    @property
+    def key(self) -> tuple[Value, ...]:
+        return self.factors
+
+    def __contains__(self, value: Value) -> bool:
+        return all(item in factor for item, factor in zip(value, self.factors, strict=True))
+
+    def known_size(self) -> Size | None:
+        sizes = [known for factor in self.factors if (known := known_size(factor)) is not None]
+        if len(sizes) < len(self.factors):
+            return None
+        return inf if inf in sizes else prod(sizes)
+
+    def elements(self) -> Iterable[Value]:
+        return product(*map(ordered, self.factors))
+
+    def is_universe(self) -> bool:
+        return all(map(is_universe, self.factors))
+
+    def within(self, other: Set) -> bool:
+        if isinstance(other, Tuples):
+            return all(a <= b for a, b in zip(self.factors, other.factors, strict=True))
+        return super().within(other)
+
+    def image_of(self, value: Value) -> Set:
+        return self.factors[1] if value in self.factors[0] else EMPTY
+
+    def domain(self) -> Set:
+        return self.factors[0]
+
+    def range(self) -> Set:
+        return self.factors[1]
+
+    def is_function(self) -> bool:
+        return size(self.factors[1]) == 1
+
+
+class Subsets(LazySet):
+    """POW, POW1, FIN and FIN1."""
+
+    def __init__(self, base: Set, nonempty: bool = False, finite: bool = False) -> None:
+        self.base = base
+        self.nonempty = nonempty
+        self.finite = finite
+
+    @property
+    def key(self) -> tuple[Value, ...]:
+        return self.base, self.nonempty, self.finite
+
+    def __contains__(self, value: Value) -> bool:
+        if (self.nonempty and is_empty(value)) or (self.finite and size(value) == inf):
+            return False
+        return bool(value <= self.base)
+
+    def known_size(self) -> Size | None:
+        base = known_size(self.base)
+        return None if base is None else _count_power(2, base) - self.nonempty
+
+    def elements(self) -> Iterable[Value]:
+        return _subsets(ordered(self.base), self.nonempty)
+
+    def probes(self) -> Iterable[Value]:
+        return (EMPTY,)
+
+    def is_universe(self) -> bool:
+        return is_universe(self.base) and not (self.nonempty or self.finite)
+
+    def within(self, other: Set) -> bool:
+        if isinstance(other, Subsets) and self.finite >= other.finite:
+            if self.nonempty < other.nonempty:
+                return False
+            return self.base <= other.base
+        return super().within(other)
+
+
+class Relations(LazySet):
+    """The relations between two sets that have what an arrow asks for."""
+
+    def __init__(self, source: Set, target: Set, arrow: Arrow) -> None:
+        self.source = source
+        self.target = target
+        self.arrow = arrow
+        self.functional, self.total, self.injective, self.surjective = _TRAITS[arrow]
+
+    @property
+    def key(self) -> tuple[Value, ...]:
+        return self.source, self.target, self.arrow
+
+    def __contains__(self, value: Value) -> bool:
+        if self.functional and not is_function(value):
+            return False
+        if not (domain(value) == self.source if self.total else domain(value) <= self.source):
+            return False
+        if self.surjective:
+            if range_(value) != self.target:
+                return False
+        elif not (is_universe(self.target) or range_(value) <= self.target):
+            return False
+        return not self.injective or len(range_(value)) == len(value)
+
+    def known_size(self) -> Size | None:
+        m, n = known_size(self.source), known_size(self.target)
+        if m is None or n is None:
+            return None
+        if 0 in (m, n):
+            return int(EMPTY in self)
+        if not (isinstance(m, int) and isinstance(n, int)):
+            return None if self.surjective or (self.total and n != inf) else inf
+        if not self.surjective:
+            return self._count_into(m, n)
+        # Inclusion and exclusion over the targets that are missed.
+        return sum((-1) ** k * comb(n, k) * self._count_into(m, n - k) for k in range(n + 1))
+
+    def _count_into(self, m: int, n: int) -> int:
+        if self.injective:
+            sizes = [m] if self.total else range(min(m, n) + 1)
+            return sum(comb(m, k) * perm(n, k) for k in sizes)
+        images = n + 1 if self.functional else bounded_power(2, n)
+        return bounded_power(images - self.total, m)
+
+    def elements(self) -> Iterable[Value]:
+        if is_empty(self.source) or is_empty(self.target):
+            return [EMPTY] if EMPTY in self else []
+        source, target = ordered(self.source), ordered(self.target)
+        if not self.functional:
+            return filter(self.__contains__, _subsets(list(product(source, target))))
+        domains = [source] if self.total else _selections(source)
+        return chain.from_iterable(self._total_on(points, target) for points in domains)
+
+    def _total_on(self, points: Sequence[Value], target: Sequence[Value]) -> Iterator[Value]:
+        count = len(points)
+        if self.surjective and (count < len(target) or (self.injective and count > len(target))):
+            return
+        for row in permutations(target, count) if self.injective else product(target, repeat=count):
+            if not self.surjective or len(set(row)) == len(target):
+                yield frozenset(zip(points, row, strict=True))
+
+
+_TRAITS = {
+    arrow: tuple(
+        trait in arrow
+        for trait in (Arrow.FUNCTIONAL, Arrow.TOTAL, Arrow.INJECTIVE, Arrow.SURJECTIVE)
+    )
+    for arrow in map(Arrow, range(16))
+}
+
+
+class Sequences(LazySet):
+    """seq, seq1, iseq and iseq1. `longest` cuts the set down to a finite sample of it."""
+
+    def __init__(
+        self, base: Set, nonempty: bool = False, injective: bool = False, longest: Size = inf
+    ) -> None:
+        self.base = base
+        self.nonempty = nonempty
+        self.injective = injective
+        self.longest = longest
+
+    @property
+    def key(self) -> tuple[Value, ...]:
+        return self.base, self.nonempty, self.injective, self.longest
+
+    def __contains__(self, value: Value) -> bool:
+        row = None if known_size(value) == inf else items_or_none(listed(value))
+        if row is None or not self.nonempty <= len(row) <= self.longest:
+            return False
+        members = frozenset(row)
+        return members <= self.base and not (self.injective and len(members) < len(row))
+
+    def _longest(self) -> Size:
+        base = size(self.base)
+        return min(self.longest, base if self.injective or not base else inf)
+
+    def _lengths(self) -> range:
+        if self._longest() == inf:
+            raise endless()
+        return range(self.nonempty, int(self._longest()) + 1)
+
+    def known_size(self) -> Size | None:
+        base = known_size(self.base)
+        if base is None:
+            return None
+        if base == inf or self._longest() == inf:
+            return inf
+        count = perm if self.injective else bounded_power
+        return sum(count(int(base), length) for length in self._lengths())
+
+    def elements(self) -> Iterable[Value]:
+        base = ordered(self.base)
+        rows = (
+            permutations(base, length) if self.injective else product(base, repeat=length)
+            for length in self._lengths()
+        )
+        return map(sequence, chain.from_iterable(rows))
+
+    def probes(self) -> Iterable[Value]:
+        return (EMPTY,)
+
+
+INTEGERS = Integers(-inf, inf)
+NATURALS = Integers(0, inf)
+POSITIVES = Integers(1, inf)
+
+
+@lru_cache(maxsize=64)
+def interval(low: Size, high: Size) -> Set:
+    if isinstance(low, int) and isinstance(high, int) and high - low < SMALL:
+        return frozenset(range(low, high + 1))
+    return Integers(low, high)
+
+
+def tuples(*factors: Set) -> Set:
+    if any(map(is_empty, factors)):
+        return EMPTY
+    whole = Tuples(factors)
+    known = whole.known_size()
+    return whole.listed() if known is not None and known <= SMALL else whole
+
+
+def permutations_of(base: Set) -> Set:
+    count = size(base)
+    if count == inf:
+        return EMPTY
+    return Relations(interval(1, count), base, ~Arrow.ANY)
+
+
+def universe(type_: Type) -> Set:
+    match type_:
+        case GivenSet():
+            return interval(0, len(type_.elements) - 1)
+        case SetType(element):
+            return Subsets(universe(element))
+        case PairType(left, right):
+            return tuples(universe(left), universe(right))
+        case RecordType(fields):
+            return tuples(*[universe(field) for _, field in fields])
+    return INTEGERS if type_ is INTEGER else interval(0, 1) if type_ is BOOL else Strings()
+
+
+def _selections(base: Sequence[Value], smallest: int = 0) -> Iterator[Sequence[Value]]:
+    return chain.from_iterable(combinations(base, k) for k in range(smallest, len(base) + 1))
+
+
+def _subsets(base: Sequence[Value], smallest: int = 0) -> Iterator[frozenset[Value]]:
+    return map(frozenset, _selections(base, smallest))
+
+
+def _count_power(base: int, exponent: Size) -> Size:
+    return bounded_power(base, exponent) if isinstance(exponent, int) else inf

@@ -1,0 +1,239 @@
+"""From a substitution to a Python generator of its outcomes.
+
+Each assignment goes to a new Python variable, so the state before the step stays readable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from math import inf
+
+from bcore.model.formula import Formula, Symbol, conjunction, reference
+from bcore.model.substitution import (
+    Any,
+    Assert,
+    Assign,
+    Choice,
+    If,
+    Parallel,
+    Sequential,
+    Substitution,
+    Var,
+    While,
+    access,
+)
+from bcore.runtime.code import Compiled, Function, row
+from bcore.runtime.expressions import Expressions, Names
+from bcore.runtime.faults import Violation
+from bcore.runtime.solver.loops import Solver
+
+_MOST_BRANCHES = 50
+
+Updates = dict[Symbol, str]
+"""The Python variables that hold the new values."""
+
+
+class Statements:
+    def __init__(self, expressions: Expressions) -> None:
+        self._expressions = expressions
+        self._program = expressions.program
+        self._solver = Solver(expressions, exact=False)
+
+    def generator(
+        self, body: Substitution, inputs: Iterable[Symbol], outputs: Sequence[Symbol]
+    ) -> Compiled:
+        names = {symbol: self._program.fresh() for symbol in inputs}
+        function = Function(self._program, names.values())
+        for branch in self._branches(body, names):
+            with function.block("for _ in (0,):", loop=True):
+                after = names | self._run(branch, names, function)
+                values = self._expressions.values(outputs, after)
+                function.attempt(f"o = {row(values)}", "yield e")
+                function.add("yield o")
+        return function.finish()
+
+    def _branches(self, body: Substitution, names: Names) -> list[Substitution]:
+        """The whole step, with what its outermost Any chooses kept as if it were assigned."""
+        if not isinstance(body, Any):
+            return [body]
+        kept = [Assign(symbol, reference(symbol)) for symbol in body.symbols]
+        step = _merged(body)
+        steps = [step]
+        # Where only the guards of the branches bound a parameter, each has to choose it.
+        if isinstance(step.body, Choice) and self._is_unbounded(step, names):
+            steps = [_merged(Any(step.symbols, step.condition, b)) for b in step.body.branches]
+        return [Any(s.symbols, s.condition, Parallel((*kept, s.body))) for s in steps]
+
+    def _is_unbounded(self, step: Any, names: Names) -> bool:
+        return self._solver.plan(step.symbols, [step.condition], names).cost == inf
+
+    def _run(self, body: Substitution, names: Names, function: Function) -> Updates:
+        if function.crowded and not isinstance(body, Assign):
+            return self._outlined([body], names, function)
+        match body:
+            case Assign(target, value):
+                return {target: self._value(value, names, function)}
+            case Any():
+                step, inner = _merged(body), dict(names)
+                planned = self._solver.plan(step.symbols, [step.condition], names)
+                self._solver.emit(planned.steps, inner, function)
+                return self._run(step.body, inner, function)
+            case Assert(condition, message, rest):
+                self._require(self._value(condition, names, function), message, condition, function)
+                return self._run(rest, names, function)
+            case If():
+                return self._conditional(body, names, function)
+            case Choice(branches):
+                return self._outlined(branches, names, function)
+            case Parallel() | Sequential():
+                return self._composition(body, names, function)
+            case Var(symbols, rest):
+                outer = {symbol: name for symbol, name in names.items() if symbol not in symbols}
+                updates = self._run(rest, outer, function)
+                return {symbol: name for symbol, name in updates.items() if symbol not in symbols}
+            case While():
+                return self._loop(body, names, function)
+
+    def _value(self, formula: Formula, names: Names, function: Function) -> str:
+        name, text = self._program.fresh(), self._expressions.kept(formula, names)
+        if text.isalnum():
+            function.add(f"{name} = {text}")
+        else:
+            function.attempt(f"{name} = {text}", f"yield e.at({self._program.constant(formula)})")
+        return name
+
+    def _require(self, test: str, message: str, site: Formula, function: Function) -> None:
+        fault = self._program.call(Violation, *map(self._program.constant, (message, site)))
+        function.add(f"if not {test}: yield {fault}; {function.fail}")
+
+    def _composition(
+        self, body: Parallel | Sequential, names: Names, function: Function
+    ) -> Updates:
+        in_turn = isinstance(body, Sequential)
+        current = dict(names)
+        updates: Updates = {}
+        for at, part in enumerate(body.parts):
+            rest = function.crowded and not isinstance(part, Assign)
+            written = self._run(type(body)(body.parts[at:]) if rest else part, current, function)
+            updates |= written
+            if rest:
+                break
+            if in_turn:
+                current |= written
+        return updates
+
+    def _joined(self, bodies: Iterable[Substitution]) -> Updates:
+        """A Python variable for all that any of the alternatives writes."""
+        written = chain.from_iterable(access(body).writes for body in bodies)
+        return {symbol: self._program.fresh() for symbol in dict.fromkeys(written)}
+
+    def _outcome(self, joined: Updates, updates: Updates, names: Names) -> str:
+        """The values of the `joined` symbols at the end of one alternative."""
+        values = [updates.get(symbol) or names.get(symbol, "None") for symbol in joined]
+        for name, value in zip(joined.values(), values, strict=True):
+            if value == "None" or value in self._expressions.unset:
+                self._expressions.unset.add(name)
+        return row(values)
+
+    def _conditional(self, body: If, names: Names, function: Function) -> Updates:
+        test = self._value(body.condition, names, function)
+        branches = (body.then, body.otherwise)
+        headers = (f"if {test}:", "else:")
+        if not _is_straight(body):
+            return self._outlined(branches, names, function, headers, [test])
+        joined = self._joined(branches)
+        for header, branch in zip(headers, branches, strict=True):
+            with function.block(header):
+                outcome = self._outcome(joined, self._run(branch, names, function), names)
+                function.add(f"{row(joined.values())} = {outcome}")
+        return joined
+
+    def _outlined(
+        self,
+        branches: Sequence[Substitution],
+        names: Names,
+        caller: Function,
+        headers: Sequence[str] = (),
+        tests: Sequence[str] = (),
+    ) -> Updates:
+        """Loop over the outcomes of alternatives that run in a generator of their own."""
+        joined = self._joined(branches)
+        used = chain(joined, *[access(branch).reads for branch in branches])
+        function = Function(self._program, [*tests, *[names[s] for s in used if s in names]])
+        for at, branch in enumerate(branches):
+            with function.block(headers[at] if headers else "for _ in (0,):", loop=not headers):
+                outcome = self._outcome(joined, self._run(branch, names, function), names)
+                function.add(f"yield {outcome}")
+        function.add("yield from ()")
+        caller.draw(joined.values(), function.finish_as_call())
+        return joined
+
+    def _loop(self, loop: While, names: Names, caller: Function) -> Updates:
+        """The rounds that are still to run are on a stack, since the body may make choices."""
+        joined = self._joined([loop])
+        function = self._expressions.helper(chain(joined, access(loop).reads), names)
+        state, inner = row(joined.values()), {**names, **joined}
+        function.add(f"rounds = [({self._outcome(joined, {}, names)}, None)]")
+        function.add("seen = set()")
+        function.open_loop("while rounds:")
+        function.add(f"{state}, last = rounds.pop()")
+        if any(map(_chooses, _parts(loop))):
+            function.add(f"if ({state}, last) in seen: continue")
+            function.add(f"seen.add(({state}, last))")
+        holds = self._value(loop.invariant, inner, function)
+        self._require(holds, "the loop invariant is false", loop.invariant, function)
+        function.add(
+            f"if not {self._value(loop.condition, inner, function)}: yield {state}; continue"
+        )
+        variant = self._value(loop.variant, inner, function)
+        self._require(f"{variant} >= 0", "the loop variant is negative", loop.variant, function)
+        decreased = f"(last is None or {variant} < last)"
+        self._require(decreased, "the loop variant does not decrease", loop.variant, function)
+        outcome = self._outcome(joined, self._run(loop.body, inner, function), inner)
+        function.add(f"rounds.append(({outcome}, {variant}))")
+        caller.draw(joined.values(), function.finish_as_call())
+        return joined
+
+
+def _merged(step: Any) -> Any:
+    """With the choices that follow at once made together, so that each helps to bound the rest."""
+    while (lifted := _first_choice(step.body)) and set(step.symbols).isdisjoint(lifted.symbols):
+        condition = conjunction([step.condition, lifted.condition], step.condition.span)
+        step = Any((*step.symbols, *lifted.symbols), condition, lifted.body)
+    return step
+
+
+def _first_choice(body: Substitution) -> Any | None:
+    match body:
+        case Any():
+            return body
+        case Parallel((only,)) | Sequential((only,)):
+            return _first_choice(only)
+    return None
+
+
+def _is_straight(body: If) -> bool:
+    """It needs no loop, and Python allows its indentation."""
+    parts = list(_parts(body))
+    if sum(isinstance(part, If) for part in parts) > _MOST_BRANCHES:
+        return False
+    return not any(isinstance(part, While) or _chooses(part) for part in parts)
+
+
+def _chooses(part: Substitution) -> bool:
+    return isinstance(part, Choice) or (isinstance(part, Any) and bool(part.symbols))
+
+
+def _parts(body: Substitution) -> Iterator[Substitution]:
+    """A substitution and all those inside it."""
+    pending = [body]
+    while pending:
+        yield (part := pending.pop())
+        match part:
+            case Any(body=inner) | Assert(body=inner) | Var(body=inner) | While(body=inner):
+                pending.append(inner)
+            case If():
+                pending += [part.then, part.otherwise]
+            case Choice(parts) | Parallel(parts) | Sequential(parts):
+                pending += parts
