@@ -9,7 +9,7 @@ whatever the searcher is stuck in.
 from symbolic.engine.launch import start
 from symbolic.engine.messages import EngineError, Limits
 from symbolic.engine.records import Record, find_run, forget_run, list_runs, stop_run
-from symbolic.engine.run import Run, attach
+from symbolic.engine.run import Run, attach, attach_remotely
 
 __all__ = [
     "EngineError",
@@ -17,6 +17,7 @@ __all__ = [
     "Record",
     "Run",
     "attach",
+    "attach_remotely",
     "find_run",
     "forget_run",
     "list_runs",

@@ -14,6 +14,7 @@ from symbolic.engine.supervisor import supervise
 from symbolic.events import SearchOptions
 from symbolic.pins import Model
 from symbolic.processes import fork
+from symbolic.wire.network import Endpoint
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from symbolic.engine.launch import boot; boot()"
 
@@ -26,13 +27,16 @@ def start(
     fresh: bool = False,
     title: str = "",
     note: str = "",
+    listen: Endpoint | None = None,
 ) -> Run:
     """Search, in a process of its own, the model that `opener` makes there.
 
     That process is a fork of this one, which is quick, but unsafe in a program with threads.
     With `fresh` it is a new interpreter, to which the opener is sent as a pickle.
+    With `listen`, clients on other machines may attach.
     """
-    job = Job(opener, options, limits, About(os.urandom(4).hex(), title, note, time.time()))
+    about = About(os.urandom(4).hex(), title, note, time.time())
+    job = Job(opener, options, limits, about, listen)
     ours, theirs = socket.socketpair()
     try:
         with theirs:
@@ -42,11 +46,11 @@ def start(
         raise EngineError(f"cannot start the engine: {error.strerror}") from None
     lifeline = Lifeline(pid, ours)
     try:
-        address = lifeline.request(_pickle(job) if fresh else b"")
+        ready = lifeline.request(_pickle(job) if fresh else b"")
     except BaseException:
         lifeline.close()
         raise
-    return Run(job.about, address, lifeline)
+    return Run(about, Endpoint(ready.address), lifeline, ready.public_address)
 
 
 def _fork(job: Job, lifeline: socket.socket) -> int:

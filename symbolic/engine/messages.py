@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from symbolic.events import SearchOptions
 from symbolic.pins import Model
+from symbolic.wire.network import Endpoint
 
 
 class EngineError(Exception):
@@ -35,10 +36,16 @@ class Job(NamedTuple):
     options: SearchOptions
     limits: Limits
     about: About
+    listen: Endpoint | None
 
 
 class Ready(NamedTuple):
     address: str
+    public_address: str
+
+
+class Introduce(NamedTuple):
+    """Answered with About."""
 
 
 class Fetch(NamedTuple):

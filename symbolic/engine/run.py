@@ -16,6 +16,7 @@ from symbolic.engine.messages import (
     Cancel,
     EngineError,
     Fetch,
+    Introduce,
     News,
     Pause,
     Question,
@@ -25,6 +26,7 @@ from symbolic.engine.records import find_run, journal_path
 from symbolic.events import Event, Finished
 from symbolic.wire.codec import WireError, conform, decode
 from symbolic.wire.frames import Deframer
+from symbolic.wire.network import Endpoint
 from symbolic.wire.sockets import Connection, Refusal
 
 _Answer = TypeVar("_Answer")
@@ -38,8 +40,8 @@ class Lifeline:
         self._pid = pid
         self._channel = channel
 
-    def request(self, data: bytes) -> str:
-        """Gives the supervisor's address once it has done as asked."""
+    def request(self, data: bytes) -> Ready:
+        """Returns once the supervisor has done as asked."""
         try:
             self._channel.sendall(data)
             reply = decode(self._channel.recv(1 << 16), Ready | Refusal)
@@ -47,7 +49,7 @@ class Lifeline:
             raise EngineError("the engine died") from None
         if isinstance(reply, Refusal):
             raise EngineError(reply.message)
-        return cast(Ready, reply).address
+        return cast(Ready, reply)
 
     def close(self) -> None:
         if self._channel.fileno() < 0:
@@ -69,13 +71,20 @@ class Run:
     One thread at a time may take events. Commands and questions may come from any.
     """
 
-    def __init__(self, about: About, address: str | None, lifeline: Lifeline | None = None) -> None:
+    def __init__(
+        self,
+        about: About,
+        endpoint: Endpoint | None,
+        lifeline: Lifeline | None = None,
+        public_address: str = "",
+    ) -> None:
         self.id, self.title, self.note = about.id, about.title, about.note
         self.finished: Finished | None = None
-        self._address = address
+        self.public_address = public_address
+        self._endpoint = endpoint
         self._lifeline = lifeline
-        self._news = Connection(address) if address else None
-        self._commands = Connection(address) if address else None
+        self._news = Connection(endpoint) if endpoint else None
+        self._commands = Connection(endpoint) if endpoint else None
         self._command_lock = threading.RLock()
         self._deframer = Deframer()
         self._position = Fetch(0, 0)
@@ -116,12 +125,10 @@ class Run:
 
     def ask(self, method: Callable[..., _Answer], *arguments: object) -> _Answer:
         """Call a method of `Reachable` in the engine. Raises ValueError if that refuses."""
-        if self._address is None:
+        if self._endpoint is None:
             raise EngineError("the states found went with the engine, which has ended")
         try:
-            with closing(Connection(self._address)) as connection:
-                connection.send(Question(method.__name__, list(arguments)))
-                answer = connection.receive(Answer)
+            answer = _request(self._endpoint, Question(method.__name__, list(arguments)), Answer)
             return cast(_Answer, conform(answer.value, get_type_hints(method)["return"]))
         except WireError as error:
             raise EngineError(f"the engine does not answer: {error}") from None
@@ -138,7 +145,7 @@ class Run:
         with self._command_lock:
             for connection in filter(None, (self._news, self._commands)):
                 connection.close()
-            self._news = self._commands = self._address = None
+            self._news = self._commands = self._endpoint = None
         if self._lifeline:
             self._lifeline.close()
 
@@ -153,7 +160,7 @@ class Run:
                 return []
         except WireError:
             connection.close()
-            self._news = self._address = None
+            self._news = self._endpoint = None
             return self._read_record()
         events = self._advance(connection.receive(News))
         connection.send(self._position)
@@ -161,14 +168,18 @@ class Run:
 
     def _read_record(self) -> list[Event]:
         """With the engine gone, the rest of its events can only be on disk."""
-        with suppress(OSError, EngineError), journal_path(self.id).open("rb") as journal:
-            journal.seek(self._position.offset)
-            if piece := journal.read(PIECE):
-                return self._advance(News(piece, 0, b""))
-            summary = find_run(self.id).summary
-            if summary and summary.progress:
-                return [summary.progress, _DIED]
-        return [_DIED]
+        died = Finished(False, "the engine died, or is out of reach", [])
+        try:
+            record = find_run(self.id)
+            with journal_path(record.id).open("rb") as journal:
+                journal.seek(self._position.offset)
+                piece = journal.read(PIECE)
+        except (OSError, EngineError):
+            return [died]
+        if piece:
+            return self._advance(News(piece, 0, b""))
+        progress = record.summary and record.summary.progress
+        return [progress, died] if progress else [died]
 
     def _advance(self, news: News) -> list[Event]:
         self._position = Fetch(self._position.offset + len(news.journal), news.gauge)
@@ -176,12 +187,26 @@ class Run:
         return [decode(message, Event) for message in messages if message]
 
 
-_DIED = Finished(False, "the engine died", [])
-
-
 def attach(run_id: str | None = None) -> Run:
     """Every event so far of a detached run, the latest by default, and then its live ones."""
     record = find_run(run_id)
     if record.summary is None:
         raise EngineError(f"the record of run {record.id} is damaged, or from another version")
-    return Run(record.summary.about, record.summary.address if record.alive else None)
+    return Run(record.summary.about, Endpoint(record.summary.address) if record.alive else None)
+
+
+def attach_remotely(endpoint: Endpoint) -> Run:
+    """As `attach`, to a run that was started with `listen`."""
+    try:
+        return Run(_request(endpoint, Introduce(), About), endpoint)
+    except WireError as error:
+        raise EngineError(str(error)) from None
+    except ValueError:
+        raise EngineError(f"what answers at {endpoint.address} is not a run") from None
+
+
+def _request(endpoint: Endpoint, request: Question | Introduce, reply: type[_Answer]) -> _Answer:
+    """On a connection of its own, which any thread may open."""
+    with closing(Connection(endpoint)) as connection:
+        connection.send(request)
+        return cast(_Answer, connection.receive(reply))

@@ -6,19 +6,19 @@ import os
 import shutil
 import signal
 import socket
+import tempfile
 import threading
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, get_type_hints
+from typing import Any, Protocol, get_type_hints, runtime_checkable
 
 from symbolic.engine.messages import Answer, Cancel, Job, Pause, Question
-from symbolic.events import Finished
+from symbolic.events import Event, Finished
 from symbolic.remote.pool import Pool
-from symbolic.remote.values import OpaqueValues
 from symbolic.remote.workers import LocalCrew
 from symbolic.search import Cancelled, Reachable, explore
 from symbolic.wire.codec import WireError, conform, decode, encode
@@ -29,12 +29,21 @@ _GRACE = 0.2
 """Seconds that a cancelled search has to reach a checkpoint before it is interrupted."""
 
 
+@runtime_checkable
+class _Distributed(Protocol):
+    """A model that has other processes evaluate for it. It gets no workers from us."""
+
+    def release(self) -> None:
+        """The search is over, though questions may follow."""
+
+
 class _Monitor:
     """The search's link to the supervisor, whose commands a thread of its own takes in."""
 
     def __init__(self, channel: socket.socket, folder: Path) -> None:
         self.questions: SimpleQueue[Question] = SimpleQueue()
-        self.finished = False
+        self.finished: Finished | None = None
+        """Held back until the workers have gone, since a client may then end us at once."""
         self._channel = channel
         self._folder = folder
         self._searching_thread = threading.get_ident()
@@ -44,13 +53,18 @@ class _Monitor:
         signal.signal(signal.SIGUSR1, self._interrupt)
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def emit(self, event: tuple[object, ...]) -> None:
-        self.finished |= isinstance(event, Finished)
-        before = self._interruptible
-        self._interruptible = False
+    def emit(self, event: Event) -> None:
+        if isinstance(event, Finished):
+            self._interruptible = False
+            self.finished = event
+        else:
+            self.send(event)
+
+    def send(self, record: tuple[object, ...]) -> None:
+        before, self._interruptible = self._interruptible, False
         with suppress(ConnectionError):
-            self._channel.sendall(frame(encode(event)))
-        self._interruptible = before and not isinstance(event, Finished)
+            self._channel.sendall(frame(encode(record)))
+        self._interruptible = before
 
     def checkpoint(self) -> None:
         while self._paused:
@@ -95,30 +109,33 @@ class _Monitor:
 
 def search(job: Job, channel: socket.socket, folder: Path) -> None:
     """Never returns: the supervisor ends the process group that we lead, or else we do."""
+    tempfile.tempdir = str(folder)
     monitor = _Monitor(channel, folder)
     reachable = None
     try:
         with monitor.interruptible():
             reachable = _explore(job, monitor, folder)
     except (Exception, Cancelled) as error:
-        if not monitor.finished:
-            monitor.emit(Finished(False, _explain(error), []))
+        monitor.finished = monitor.finished or Finished(False, _explain(error), [])
+    monitor.send(monitor.finished or Finished(False, "the search gave no verdict", []))
     while True:
         question = monitor.questions.get()
         try:
             with monitor.interruptible():
                 answer = Answer(_answer(reachable, question))
-            monitor.emit(answer)
+            monitor.send(answer)
         except (Exception, Cancelled) as error:
-            monitor.emit(Refusal(_explain(error)))
+            monitor.send(Refusal(_explain(error)))
 
 
 def _explore(job: Job, monitor: _Monitor, folder: Path) -> Reachable:
     model = job.opener()
-    if job.limits.workers == 1 or isinstance(model, OpaqueValues):
+    if not isinstance(model, _Distributed):
+        model = Pool(model, LocalCrew(model, folder, job.limits.workers))
+    try:
         return explore(model, job.options, monitor)
-    with closing(Pool(model, LocalCrew(model, folder, job.limits.workers))) as pool:
-        return explore(pool, job.options, monitor)
+    finally:
+        model.release()
 
 
 def _answer(reachable: Reachable | None, question: Question) -> Any:

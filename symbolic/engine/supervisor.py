@@ -15,13 +15,24 @@ from pathlib import Path
 import zmq
 
 from symbolic.engine.journal import Journal
-from symbolic.engine.messages import Answer, Cancel, Fetch, Job, News, Pause, Question, Ready
+from symbolic.engine.messages import (
+    Answer,
+    Cancel,
+    Fetch,
+    Introduce,
+    Job,
+    News,
+    Pause,
+    Question,
+    Ready,
+)
 from symbolic.engine.records import Summary, create_record, write_summary
 from symbolic.engine.watch import TICK, Watch
 from symbolic.events import Event, Finding, Finished, Progress, Started
 from symbolic.processes import describe_exit, fork
 from symbolic.wire.codec import WireError, decode, encode
 from symbolic.wire.frames import Deframer, frame
+from symbolic.wire.network import Endpoint
 from symbolic.wire.sockets import Listener, Refusal, milliseconds, private_folder
 
 _KILL_AFTER = 0.6
@@ -98,11 +109,13 @@ class _Supervisor:
         self._lifeline = lifeline
         self._searcher = searcher
         self._watch = Watch(searcher.pid, job.limits)
-        self._listener = Listener(f"ipc://{folder}/engine")
-        self._journal = Journal(os.open(folder / "journal", os.O_RDWR | os.O_CREAT, 0o600))
-        self._summary = Summary(
-            job.about, socket.gethostname(), os.getpid(), self._listener.address
+        self._listener = Listener()
+        self._ready = Ready(
+            self._listener.bind(Endpoint(f"ipc://{folder}/engine")),
+            self._listener.bind(job.listen) if job.listen else "",
         )
+        self._journal = Journal(os.open(folder / "journal", os.O_RDWR | os.O_CREAT, 0o600))
+        self._summary = Summary(job.about, socket.gethostname(), os.getpid(), self._ready.address)
         self._gauge = 0
         self._fetching: dict[bytes, Fetch] = {}
         self._asking: deque[bytes] = deque()
@@ -122,7 +135,7 @@ class _Supervisor:
         }
         for source in handlers:
             self._poller.register(source, zmq.POLLIN)
-        self._lifeline.sendall(encode(Ready(self._listener.address)))
+        self._lifeline.sendall(encode(self._ready))
         tick_at = time.monotonic() + TICK
         while self._is_needed():
             for source, _ in self._poller.poll(milliseconds(tick_at - time.monotonic())):
@@ -139,8 +152,10 @@ class _Supervisor:
             return True
         if time.monotonic() >= self._leave_at:
             return False
-        # A result that the disk would not take is held here until it does.
-        return self._owned or self._listener.count_clients() > 0 or self._save_at < math.inf
+        unsaved = self._save_at < math.inf
+        watched = self._owned or self._listener.count_clients() > 0
+        # Clients elsewhere cannot read the record, so for them we stay until we are stopped.
+        return unsaved or watched or bool(self._ready.public_address)
 
     def _terminate(self, *_: object) -> None:
         self._leave_at = time.monotonic() + _KILL_AFTER
@@ -227,7 +242,7 @@ class _Supervisor:
                 return Refusal(f"cannot keep a record of the run: {error}")
             self._kept = True
             self._save()
-        return Ready(self._summary.address)
+        return self._ready
 
     def _save(self) -> None:
         self._save_at = time.monotonic() + _SAVE_EVERY
@@ -244,8 +259,10 @@ class _Supervisor:
                 self._save_at = math.inf
 
     def _hear_client(self) -> None:
-        client, request = self._listener.receive(Fetch | Cancel | Pause | Question)
+        client, request = self._listener.receive(Introduce | Fetch | Cancel | Pause | Question)
         match request:
+            case Introduce():
+                self._listener.send(client, self._summary.about)
             case Fetch() if request.offset >= 0:
                 self._fetching[client] = request
             case Cancel():

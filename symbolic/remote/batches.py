@@ -49,7 +49,7 @@ class Translator:
     """Either end of one link: it writes what the other end reads."""
 
     def __init__(self, signature: Signature, values: Values) -> None:
-        self.labels = list(signature.labels)
+        self.labels = dict(enumerate(signature.labels))
         """Grows with each question."""
         self._signature = signature
         self._glossary = Glossary(values)
@@ -65,7 +65,7 @@ class Translator:
 
     def answer(self, model: Model, request: Evaluate) -> Evaluated:
         task = request.task
-        if task.number not in range(len(self.labels if task.is_label else self._signature.parts)):
+        if task.number not in (self.labels if task.is_label else range(len(self._signature.parts))):
             raise WireError("malformed message: no such part or label")
         sources = self._glossary.unpack(self._reads(task), request.sources)
         targets, faults = evaluate(model, task, sources)

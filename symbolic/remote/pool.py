@@ -10,18 +10,15 @@ from symbolic.pins import Hits, Label, Model, Start, Successors, Vector
 from symbolic.remote.batches import Evaluate, Evaluated, Task, Translator, as_hits, evaluate
 from symbolic.wire.sockets import Lost
 
-_WORTH_SHARING = 1.5e-3
-"""Seconds of evaluation left in a batch, against a round trip of 0.2 ms."""
-
-_WORTH_SENDING = 6e-6
-"""Seconds for one source, against the 2 µs in which it is packed and its targets unpacked."""
-
 _SLICE = 0.5e-3
 """Seconds that we evaluate for ourselves between two looks at the workers."""
 
 
 class Worker(Protocol):
     """Another copy of the model. It takes one request at a time, and raises Lost if it dies."""
+
+    def translator(self) -> Translator:
+        """For the next request and its reply."""
 
     def send(self, request: Evaluate) -> None: ...
 
@@ -33,18 +30,19 @@ class Worker(Protocol):
 
 
 class Crew(Protocol):
+    def pays(self, cost: float, sources: int) -> bool:
+        """Whether to share so many sources, of which each takes `cost` seconds."""
+
     def hire(self, hired: int, work: float) -> Worker | None:
         """One more worker, if it is due after so many seconds of work that could be shared."""
 
-
-class _Hand(NamedTuple):
-    worker: Worker
-    translator: Translator
+    def close(self) -> None: ...
 
 
 class _Share(NamedTuple):
     first: int
     request: Evaluate
+    translator: Translator
 
 
 class _Job:
@@ -54,7 +52,7 @@ class _Job:
         self.task = task
         self.sources = sources
         self.taken = 0
-        self.shares: dict[_Hand, _Share] = {}
+        self.shares: dict[Worker, _Share] = {}
         self.result = Successors([()] * len(sources), [])
 
     @property
@@ -77,20 +75,21 @@ class Pool:
     def __init__(self, model: Model, crew: Crew) -> None:
         self.signature = model.signature
         self._model = model
-        self._crew: Crew | None = crew
-        self._hands: list[_Hand] = []
+        self._crew = crew
+        self._sharing = True
+        self._workers: list[Worker] = []
         self._costs: dict[tuple[bool, int], float] = {}
         """Seconds for one source of each task, as last measured."""
         self._work = 0.0
         self._warnings: dict[str, None] = {}
 
     def next_states(self, part: int, sources: Sequence[Vector]) -> Successors:
-        if len(sources) < 2 or self._crew is None:
+        if len(sources) < 2 or not self._sharing:
             return self._model.next_states(part, sources)
         return self._evaluate(Task(False, part), sources)
 
     def test(self, label: int, sources: Sequence[Vector]) -> Hits:
-        if len(sources) < 2 or self._crew is None or label >= len(self.signature.labels):
+        if len(sources) < 2 or not self._sharing or label >= len(self.signature.labels):
             return self._model.test(label, sources)
         return as_hits(self._evaluate(Task(True, label), sources))
 
@@ -112,25 +111,26 @@ class Pool:
     def import_value(self, table: int, data: bytes) -> int:
         return self._model.import_value(table, data)
 
-    def close(self) -> None:
+    def release(self) -> None:
         """From now on the local copy does everything."""
-        self._crew = None
-        while self._hands:
-            self._hands.pop().worker.close()
+        self._sharing = False
+        while self._workers:
+            self._workers.pop().close()
+        self._crew.close()
 
     def _evaluate(self, task: Task, sources: Sequence[Vector]) -> Successors:
         cost = self._costs.get(task)
-        if cost is not None and not _pays(cost, len(sources)):
+        if cost is not None and not self._crew.pays(cost, len(sources)):
             return self._evaluate_here(task, sources)
         job = _Job(task, sources)
         while job.left:
             count = self._share_out(job, self._costs[task]) if task in self._costs else 1
             first, piece = job.take(count)
             job.enter(first, self._evaluate_here(task, piece))
-            for hand in [hand for hand in job.shares if hand.worker.is_done()]:
-                self._collect(job, hand)
-        for hand in list(job.shares):
-            self._collect(job, hand)
+            for worker in [worker for worker in job.shares if worker.is_done()]:
+                self._collect(job, worker)
+        for worker in list(job.shares):
+            self._collect(job, worker)
         job.result.faults.sort(key=lambda fault: fault[0])
         return job.result
 
@@ -144,47 +144,43 @@ class Pool:
     def _share_out(self, job: _Job, cost: float) -> int:
         """Give each idle worker a share. Says how many sources we should take ourselves."""
         count = max(1, int(_SLICE / (cost or _SLICE)))
-        if self._crew is None or not _pays(cost, job.left):
+        if not (self._sharing and self._crew.pays(cost, job.left)):
             return count
         self._work += count * cost
-        if worker := self._crew.hire(len(self._hands), self._work):
-            self._hands.append(_Hand(worker, Translator(self.signature, self._model)))
+        if worker := self._crew.hire(len(self._workers), self._work):
+            self._workers.append(worker)
         # Under an even share, since it is we who can take up the slack in small steps.
-        size = max(1, int(0.9 * job.left / (len(self._hands) + 1)))
-        for hand in [hand for hand in self._hands if hand not in job.shares]:
-            if job.left > size and self._crew is not None:
-                self._hand_out(job, hand, size)
+        size = max(1, int(0.9 * job.left / (len(self._workers) + 1)))
+        for worker in [worker for worker in self._workers if worker not in job.shares]:
+            if job.left > size:
+                self._hand_out(job, worker, size)
         return count
 
-    def _hand_out(self, job: _Job, hand: _Hand, size: int) -> None:
+    def _hand_out(self, job: _Job, worker: Worker, size: int) -> None:
+        translator = worker.translator()
         try:
-            request = hand.translator.write_request(
-                job.task, job.sources[job.taken : job.taken + size]
-            )
-            hand.worker.send(request)
+            request = translator.write_request(job.task, job.sources[job.taken : job.taken + size])
+            worker.send(request)
         except Exception as error:
-            self._dismiss(hand, error)
+            self._dismiss(worker, error)
         else:
-            job.shares[hand] = _Share(job.take(size)[0], request)
+            job.shares[worker] = _Share(job.take(size)[0], request, translator)
 
-    def _collect(self, job: _Job, hand: _Hand) -> None:
-        first, request = job.shares.pop(hand)
+    def _collect(self, job: _Job, worker: Worker) -> None:
+        first, request, translator = job.shares.pop(worker)
         try:
-            reply = hand.worker.receive()
-            piece = hand.translator.read_reply(request, reply)
+            reply = worker.receive()
+            piece = translator.read_reply(request, reply)
             self._warnings |= dict.fromkeys(reply.warnings)
         except Exception as error:
-            self._dismiss(hand, error)
+            self._dismiss(worker, error)
             piece = self._evaluate_here(job.task, job.sources[first : first + request.sources.size])
         job.enter(first, piece)
 
-    def _dismiss(self, hand: _Hand, error: Exception) -> None:
+    def _dismiss(self, worker: Worker, error: Exception) -> None:
         """A dead worker is replaced. Other trouble, such as a value that cannot travel, recurs."""
-        hand.worker.close()
-        self._hands.remove(hand)
-        if not isinstance(error, Lost):
-            self._crew = None
-
-
-def _pays(cost: float, sources: int) -> bool:
-    return sources > 1 and cost >= _WORTH_SENDING and cost * sources >= _WORTH_SHARING
+        worker.close()
+        self._workers.remove(worker)
+        if self._sharing and not isinstance(error, Lost):
+            self._sharing = False
+            self._warnings[f"the search went on without its workers: {error}"] = None

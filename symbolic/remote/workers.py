@@ -10,7 +10,14 @@ from typing import cast
 from symbolic.pins import Model
 from symbolic.processes import fork
 from symbolic.remote.batches import Evaluate, Evaluated, Translator
+from symbolic.wire.network import Endpoint
 from symbolic.wire.sockets import Connection, Listener, Lost, Refusal
+
+_WORTH_SHARING = 1.5e-3
+"""Seconds of evaluation left in a batch, against a round trip of 0.2 ms."""
+
+_WORTH_SENDING = 6e-6
+"""Seconds for one source, against the 2 µs in which it is packed and its targets unpacked."""
 
 _MOST_BY_DEFAULT = 8
 
@@ -29,21 +36,31 @@ class LocalCrew:
         self._work_for_each = 0 if processes else _WORK_FOR_EACH
         self._started = 0
 
+    def pays(self, cost: float, sources: int) -> bool:
+        return self._size > 0 and cost >= _WORTH_SENDING and cost * sources >= _WORTH_SHARING
+
     def hire(self, hired: int, work: float) -> LocalWorker | None:
         due = hired < self._size and work >= (hired + 1) * self._work_for_each
         if not due or self._started >= self._size + _REPLACEMENTS:
             return None
         self._started += 1
         try:
-            return LocalWorker(self._model, f"ipc://{self._folder}/w{self._started}")
+            return LocalWorker(self._model, Endpoint(f"ipc://{self._folder}/w{self._started}"))
         except OSError:
             return None
 
+    def close(self) -> None:
+        """The crew holds nothing but its workers."""
+
 
 class LocalWorker:
-    def __init__(self, model: Model, address: str) -> None:
-        self._pid = fork(lambda: _work(model, address), ())
-        self._connection = Connection(address)
+    def __init__(self, model: Model, endpoint: Endpoint) -> None:
+        self._pid = fork(lambda: _work(model, endpoint), ())
+        self._connection = Connection(endpoint)
+        self._translator = Translator(model.signature, model)
+
+    def translator(self) -> Translator:
+        return self._translator
 
     def send(self, request: Evaluate) -> None:
         self._connection.send(request)
@@ -63,8 +80,9 @@ class LocalWorker:
         os.waitpid(self._pid, 0)
 
 
-def _work(model: Model, address: str) -> None:
-    listener = Listener(address)
+def _work(model: Model, endpoint: Endpoint) -> None:
+    listener = Listener()
+    listener.bind(endpoint)
     translator = Translator(model.signature, model)
     while True:
         client, request = listener.receive(Evaluate)

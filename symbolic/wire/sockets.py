@@ -7,16 +7,21 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import zmq
 
 from symbolic.wire.codec import MAX_MESSAGE, WireError, decode, encode
+from symbolic.wire.network import Endpoint
+
+if TYPE_CHECKING:
+    from zmq.auth.thread import ThreadAuthenticator
 
 PATIENCE = 3.0
 """Seconds after which a silent peer is lost. ZeroMQ's own thread answers for a busy one."""
 
-_LONGEST_FOLDER = 70
+_LONGEST_FOLDER = 55
 """Leaves room for our own names in the 103 bytes that macOS allows the path of a socket."""
 
 _Socket = zmq.Socket[bytes]
@@ -39,14 +44,22 @@ def private_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="bscope-", dir=parent if short else "/tmp"))
 
 
-def open_socket(kind: int, address: str) -> _Socket:
-    socket: _Socket = zmq.Context.instance().socket(kind)
+def open_socket(kind: int, context: zmq.Context[_Socket] | None = None) -> _Socket:
+    socket: _Socket = (context or zmq.Context.instance()).socket(kind)
     socket.linger = 0
     socket.maxmsgsize = MAX_MESSAGE
-    if address.startswith("tcp://"):
+    return socket
+
+
+def _prepare(socket: _Socket, endpoint: Endpoint) -> None:
+    """Options hold for the addresses that are bound or connected after they are set."""
+    if endpoint.address.startswith("tcp://"):
+        socket.ipv6 = "[" in endpoint.address
         socket.heartbeat_ivl = 500
         socket.heartbeat_timeout = round(PATIENCE * 1000)
-    return socket
+    if endpoint.keys:
+        socket.curve_publickey = endpoint.keys.public
+        socket.curve_secretkey = endpoint.keys.secret
 
 
 def milliseconds(seconds: float | None) -> int | None:
@@ -56,9 +69,12 @@ def milliseconds(seconds: float | None) -> int | None:
 class Connection:
     """The asking end. Requests may be sent ahead of the replies to earlier ones."""
 
-    def __init__(self, address: str) -> None:
-        self.address = address
-        self._socket = open_socket(zmq.DEALER, address)
+    def __init__(self, endpoint: Endpoint) -> None:
+        self.address = endpoint.address
+        self._socket = open_socket(zmq.DEALER)
+        _prepare(self._socket, endpoint)
+        if endpoint.keys:
+            self._socket.curve_serverkey = endpoint.keys.peer
         self._socket.reconnect_ivl = 5
         self._socket.reconnect_ivl_max = 200
         self._monitor = self._socket.get_monitor_socket(
@@ -69,11 +85,14 @@ class Connection:
         self._poller.register(self._monitor, zmq.POLLIN)
         self._connect_by: float | None = time.monotonic() + PATIENCE
         self._lost = ""
-        self._socket.connect(address)
+        self._socket.connect(endpoint.address)
 
     def send(self, request: tuple[object, ...]) -> None:
+        self.send_frames([encode(request)])
+
+    def send_frames(self, frames: list[bytes]) -> None:
         try:
-            self._socket.send(encode(request), zmq.DONTWAIT)
+            self._socket.send_multipart(frames, zmq.DONTWAIT)
         except zmq.Again:
             self._lost = f"{self.address} takes no more requests"
 
@@ -97,11 +116,14 @@ class Connection:
 
     def receive(self, expected: Any) -> Any:
         """The next reply. Raises ValueError if it is a refusal."""
-        self.wait()
-        reply = decode(self._socket.recv(), expected | Refusal)
+        reply = decode(self.receive_frames()[-1], expected | Refusal)
         if isinstance(reply, Refusal):
             raise ValueError(reply.message)
         return reply
+
+    def receive_frames(self) -> list[bytes]:
+        self.wait()
+        return self._socket.recv_multipart()
 
     def close(self) -> None:
         if not self._socket.closed:
@@ -112,6 +134,8 @@ class Connection:
     def _take_notice(self) -> None:
         if _next_event(self._monitor) == zmq.EVENT_HANDSHAKE_SUCCEEDED:
             self._connect_by = None
+        elif self._connect_by:
+            self._lost = f"{self.address} turned us away: a key is wrong, or missing at one end"
         else:
             self._lost = f"the connection to {self.address} was lost"
 
@@ -119,18 +143,25 @@ class Connection:
 class Listener:
     """The answering end, for any number of clients."""
 
-    def __init__(self, address: str) -> None:
-        self.socket = open_socket(zmq.ROUTER, address)
+    def __init__(self) -> None:
+        # A context has one authenticator, so each listener needs its own.
+        self._context: zmq.Context[_Socket] = zmq.Context()
+        self._authenticator: ThreadAuthenticator | None = None
+        self.socket = open_socket(zmq.ROUTER, self._context)
         self.monitor = self.socket.get_monitor_socket(zmq.EVENT_ACCEPTED | zmq.EVENT_DISCONNECTED)
         self._clients = 0
+
+    def bind(self, endpoint: Endpoint) -> str:
+        """Gives the address, with the port that the system chose in place of 0."""
+        _prepare(self.socket, endpoint)
+        if endpoint.keys:
+            self._admit_only(endpoint.keys.peer)
         try:
-            self.socket.bind(address)
+            self.socket.bind(endpoint.address)
         except zmq.ZMQError as error:
-            self.close()
-            raise WireError(
-                f"cannot listen on {address}: {os.strerror(error.errno or 0)}"
-            ) from None
-        self.address = self.socket.getsockopt_string(zmq.LAST_ENDPOINT)
+            reason = os.strerror(error.errno or 0)
+            raise WireError(f"cannot listen on {endpoint.address}: {reason}") from None
+        return self.socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
     def count_clients(self) -> int:
         while self.monitor.poll(0):
@@ -151,8 +182,18 @@ class Listener:
 
     def close(self) -> None:
         self.socket.disable_monitor()
-        self.monitor.close()
-        self.socket.close()
+        if self._authenticator:
+            self._authenticator.stop()
+        self._context.destroy(linger=0)
+
+    def _admit_only(self, key: bytes) -> None:
+        from zmq.auth.thread import ThreadAuthenticator
+
+        self._authenticator = ThreadAuthenticator(self._context)
+        self._authenticator.start()
+        known = SimpleNamespace(callback=lambda _domain, offered: offered == key)
+        self._authenticator.configure_curve_callback(credentials_provider=known)
+        self.socket.curve_server = True
 
 
 def _next_event(monitor: _Socket) -> int:

@@ -1,0 +1,1 @@
+"""The protocol between LTSmin's prob2lts-sym and ProB, in either one's place."""

@@ -1,0 +1,138 @@
+"""Workers on a Dask cluster, which does the scheduling and redoes the tasks of a dead worker."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from importlib.util import find_spec
+from typing import Any, TypeVar, cast
+
+from symbolic.pins import Model
+from symbolic.remote.batches import Evaluate, Evaluated, Translator
+from symbolic.remote.pool import Pool
+from symbolic.wire.codec import WireError, decode, encode
+from symbolic.wire.sockets import PATIENCE
+
+_WORTH_SHARING = 1e-3
+"""Seconds of evaluation left in a batch. Far under what pays: the user asked for the cluster."""
+
+_CENSUS_EVERY = 1.0
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def require_dask() -> None:
+    if find_spec("distributed") is None:
+        raise WireError("a cluster needs Dask: pip install 'bscope[cluster]'")
+
+
+def on_cluster(model: Model, opener: Callable[[], Model], address: str) -> Pool:
+    """`opener` goes to the cluster as a pickle, and must make a copy of `model` there."""
+    return Pool(model, _Cluster(model, pickle.dumps(opener), address))
+
+
+def spread(
+    function: Callable[[_Item], _Result], items: Sequence[_Item], address: str
+) -> Iterator[_Result]:
+    """`map` on the cluster."""
+    with _connect(address) as client:
+        for future in client.map(function, items, pure=False):
+            yield _result(future)
+
+
+class _Cluster:
+    def __init__(self, model: Model, opener: bytes, address: str) -> None:
+        self._model = model
+        # Makes a new copy for each run, whose files may have changed since the last.
+        self._copy = (opener, os.urandom(8))
+        self._client = _connect(address)
+        self._size = 0
+        self._count_at = 0.0
+
+    def pays(self, cost: float, sources: int) -> bool:
+        return cost * sources >= _WORTH_SHARING
+
+    def hire(self, hired: int, work: float) -> _Tasks | None:
+        if time.monotonic() >= self._count_at:
+            self._size = _count_workers(self._client)
+            self._count_at = time.monotonic() + _CENSUS_EVERY
+        return _Tasks(self._model, self._copy, self._client) if hired < self._size else None
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Tasks:
+    """One task after another. Any Dask worker may get each, so each brings all of its values."""
+
+    def __init__(self, model: Model, copy: tuple[bytes, bytes], client: Any) -> None:
+        self._model = model
+        self._copy = copy
+        self._client = client
+        self._future: Any = None
+
+    def translator(self) -> Translator:
+        return Translator(self._model.signature, self._model)
+
+    def send(self, request: Evaluate) -> None:
+        self._future = self._client.submit(_evaluate, *self._copy, encode(request), pure=False)
+
+    def is_done(self) -> bool:
+        return bool(self._future.done())
+
+    def receive(self) -> Evaluated:
+        return cast(Evaluated, decode(_result(self._future), Evaluated))
+
+    def close(self) -> None:
+        self._future = None
+
+
+def _connect(address: str) -> Any:
+    require_dask()
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=PATIENCE, set_as_default=False)
+    except (OSError, ValueError):
+        raise WireError(f"no Dask scheduler answers at {address}") from None
+    if not _count_workers(client):
+        client.close()
+        raise WireError(f"the cluster at {address} has no workers")
+    return client
+
+
+def _count_workers(client: Any) -> int:
+    try:
+        return len(client.nthreads()) if client.status == "running" else 0
+    except OSError:
+        return 0
+
+
+def _result(future: Any) -> Any:
+    """Dask itself would wait for ever for a worker to turn up."""
+    while True:
+        try:
+            return future.result(timeout=PATIENCE)
+        except TimeoutError:
+            if not _count_workers(future.client):
+                raise WireError("the cluster has no workers left") from None
+
+
+_one_at_a_time = threading.Lock()
+"""A Dask worker may have several threads, and a model is for one."""
+
+
+def _evaluate(opener: bytes, run: bytes, request: bytes) -> bytes:
+    with _one_at_a_time:
+        model = _open(opener, run)
+        return encode(Translator(model.signature, model).answer(model, decode(request, Evaluate)))
+
+
+@lru_cache(maxsize=2)
+def _open(opener: bytes, run: bytes) -> Model:
+    return cast(Model, pickle.loads(opener)())

@@ -1,0 +1,126 @@
+"""`bscope runs`, `attach` and `stop`."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from bcore.model.machine import Settings
+from symbolic import engine
+from symbolic.engine import EngineError, Record, Run
+from tui.cli.options import find_model, json_option, trace_option
+from tui.cli.output import JSON_FORMAT, Status, complain, counted, say
+from tui.cli.search import report_attached
+from tui.hunt import Request
+from tui.remote import endpoint
+
+_id_argument = click.argument("run_id", metavar="[ID]", required=False)
+
+
+@click.command()
+@json_option
+def runs(as_json: bool) -> Status:
+    """List the searches that were detached, by --detach, a hang-up, or leaving the app."""
+    records = engine.list_runs()
+    if as_json:
+        print(json.dumps({"format": JSON_FORMAT, "runs": list(map(_fields, records))}))
+    elif records:
+        say(*_table([("ID", "STATUS", "STARTED", "MODEL", "RESULT"), *map(_row, records)]))
+    else:
+        complain("there are no runs")
+    return Status.PASSED
+
+
+@click.command()
+@_id_argument
+@click.option("--engine", "address", metavar="HOST:PORT", help="A run started with --listen.")
+@click.option("--key", type=click.Path(path_type=Path), metavar="FILE", help="Its client.key.")
+@click.option("--model", type=find_model, metavar="FILE", help="Where the run's model is now.")
+@trace_option
+@json_option
+def attach(
+    run_id: str | None,
+    address: str | None,
+    key: Path | None,
+    model: Path | None,
+    trace: Path | None,
+    as_json: bool,
+) -> int:
+    """Follow run ID, or the latest: in the app on a terminal, or else by waiting for its result
+    and printing it. The beginning of an id will do."""
+    if address and run_id:
+        raise click.UsageError("give an ID or --engine, not both")
+    if key and not address:
+        raise click.UsageError("--key goes with --engine")
+    with _open(run_id, address, key) as run:
+        if model:
+            run.note = replace(Request.of(run), path=model).note()
+        if as_json or trace or not (sys.stdin.isatty() and sys.stdout.isatty()):
+            return report_attached(run, as_json, trace)
+        from tui import app
+
+        return app.run(None, Settings(), attached=run)
+
+
+@click.command()
+@click.argument("run_id", metavar="ID")
+@click.option("--forget", is_flag=True, help="Delete its record too.")
+def stop(run_id: str, forget: bool) -> Status:
+    """End run ID. What it has found so far can still be seen with `attach`."""
+    record = _find(run_id)
+    if forget:
+        engine.forget_run(record)
+    else:
+        engine.stop_run(record)
+    outcome = "stopped" if record.status == "running" else f"was {record.status} already"
+    say(f"{record.id} {outcome}" + ("; its record is deleted" if forget else ""))
+    return Status.PASSED
+
+
+def _find(run_id: str | None) -> Record:
+    try:
+        return engine.find_run(run_id)
+    except EngineError as error:
+        raise click.ClickException(f"{error}: see `bscope runs`") from None
+
+
+def _open(run_id: str | None, address: str | None, key: Path | None) -> Run:
+    if address:
+        return engine.attach_remotely(endpoint(address, key, "client"))
+    return engine.attach(_find(run_id).id)
+
+
+def _fields(record: Record) -> dict[str, object]:
+    fields: dict[str, object] = {"id": record.id, "status": record.status}
+    if summary := record.summary:
+        fields |= {
+            "model": summary.about.title,
+            "started": summary.about.started,
+            "states": summary.progress.states if summary.progress else 0,
+            "findings": summary.findings,
+            "complete": bool(summary.finished and summary.finished.complete),
+        }
+    return fields
+
+
+def _row(record: Record) -> tuple[str, ...]:
+    summary = record.summary
+    if summary is None:
+        return (record.id, record.status, "", "", "damaged, or from another version")
+    result = [f"found {kind}" for kind in summary.findings]
+    if summary.progress:
+        result.append(counted(summary.progress.states, "state"))
+    if summary.finished and not (summary.finished.complete or summary.findings):
+        result.append(f"incomplete: {summary.finished.reason}")
+    started = time.strftime("%b %d %H:%M", time.localtime(summary.about.started))
+    return (record.id, record.status, started, summary.about.title, ", ".join(result))
+
+
+def _table(rows: list[tuple[str, ...]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)) for row in rows]

@@ -1,0 +1,132 @@
+"""Searches whose model is evaluated elsewhere: by a bscope server, on a cluster, or by ProB."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from bcore.loading import load
+
+from bcore.model.machine import Machine, Settings
+from bcore.pins import Checks, open_model
+from bcore.source import Source, file_error
+from symbolic.pins import Model
+from symbolic.wire.codec import WireError, conform
+from symbolic.wire.network import Endpoint, read_keys, tcp_endpoint
+
+PROB_SUFFIXES = (".probz", ".tla", ".tex", ".zed")
+
+Opener = Callable[[], Model]
+
+
+class Wish(NamedTuple):
+    """What an engine asks of the other copies of its model."""
+
+    fingerprint: str
+    invariant: bool
+    assertions: bool
+    goal: bool
+    goal_text: str | None
+    """In place of the machine's own GOAL."""
+    split: bool
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Trouble on the wire before a search has begun is bad input."""
+    try:
+        yield
+    except (WireError, ValueError) as error:
+        raise file_error(name, str(error)) from None
+
+
+def endpoint(address: str, key: Path | str | None, role: str) -> Endpoint:
+    with blaming(address):
+        return tcp_endpoint(address, read_keys(Path(key), role) if key else None)
+
+
+def fingerprint(machine: Machine, settings: Settings) -> str:
+    """The same on each host that has the same files and settings, wherever it keeps them."""
+    from hashlib import sha256
+
+    files = sorted(
+        sha256(Path(name).read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+        for name in machine.files
+        if Path(name).is_file()
+    )
+    chosen = [sorted(settings.preferences.items()), sorted(settings.cards.items())]
+    return sha256(json.dumps([machine.name, files, chosen]).encode()).hexdigest()
+
+
+def make_wish(
+    machine: Machine,
+    settings: Settings,
+    invariant: bool,
+    assertions: bool,
+    goal: bool | str,
+    split: bool,
+) -> str:
+    text = goal if isinstance(goal, str) else None
+    known_by = fingerprint(machine, settings)
+    return json.dumps(Wish(known_by, invariant, assertions, bool(goal), text, split))
+
+
+def grant(machine: Machine, known_by: str, wish: str) -> Model:
+    """The model that an engine wishes for, if it means this machine."""
+    wanted: Wish = conform(json.loads(wish), Wish)
+    if wanted.fingerprint != known_by:
+        raise ValueError(
+            f"the other side has a different model ({machine.name}):"
+            " both need the same files, and the same -p and --card"
+        )
+    goal = machine.goal if wanted.goal else None
+    if wanted.goal_text is not None:
+        goal = machine.read_formula(Source("--goal", wanted.goal_text))
+        if goal.type is not None:
+            raise ValueError("the goal is not a predicate")
+    return open_model(machine, Checks(wanted.invariant, wanted.assertions, goal), wanted.split)
+
+
+def server_opener(address: str, key: Path | str | None, wish: str) -> Opener:
+    from symbolic.remote.client import RemoteModel
+
+    return partial(RemoteModel, endpoint(address, key, "client"), wish)
+
+
+def cluster_opener(address: str, path: Path, settings: Settings, wish: str) -> Opener:
+    """The cluster's hosts need the model's files under the same path."""
+    from symbolic.remote.cluster import require_dask
+
+    with blaming(address):
+        require_dask()
+    return partial(_open_on_cluster, partial(_load, path.absolute(), settings, wish), address)
+
+
+def prob_opener(path: Path, settings: Settings, invariant: bool) -> Opener:
+    from symbolic.ltsmin.prob import find_probcli, open_through_prob
+
+    if not path.exists():
+        raise file_error(str(path), "there is no such file")
+    flags = [word for pair in settings.preferences.items() for word in ("-p", *pair)]
+    flags += [word for name, size in settings.cards.items() for word in ("-card", name, str(size))]
+    if path.suffix.lower() != ".probz":
+        with blaming(str(path)):
+            find_probcli(path)
+    elif flags:
+        raise file_error(str(path), "give -p and --card to the server behind this socket")
+    return partial(open_through_prob, path.absolute(), invariant, flags)
+
+
+def _load(path: Path, settings: Settings, wish: str) -> Model:
+    machine = load(path, settings)
+    return grant(machine, fingerprint(machine, settings), wish)
+
+
+def _open_on_cluster(opener: Opener, address: str) -> Model:
+    from symbolic.remote.cluster import on_cluster
+
+    return on_cluster(opener(), opener, address)
