@@ -15,6 +15,8 @@ class Source:
 
     name: str
     text: str
+    landmarks: tuple[tuple[int, str], ...] = ()
+    """For a generated listing: sorted offsets, each with a name that serves for line and column."""
 
     @property
     def span(self) -> Span:
@@ -38,6 +40,8 @@ class Span(NamedTuple):
 
     @property
     def place(self) -> str:
+        if passed := [name for offset, name in self.source.landmarks if offset <= self.start]:
+            return f"{self.source.name}:{passed[-1]}"
         if not self.source.text:
             return self.source.name
         return f"{self.source.name}:{self.line}:{self.column}"
@@ -70,6 +74,10 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(map(_headline, self.diagnostics))
+
+
+def error_at(message: str, span: Span, hint: str = "") -> InputError:
+    return InputError(Diagnostic(message, span, hint))
 
 
 def file_error(name: str, message: str, hint: str = "") -> InputError:

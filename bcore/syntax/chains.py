@@ -23,6 +23,11 @@ def chain(operands: Sequence[Formula], operators: Sequence[Operator]) -> Formula
     return result
 
 
+def tuple_of(parts: Sequence[Formula]) -> Formula:
+    """`(a,b,c)`, which is `(a |-> b) |-> c`."""
+    return _run((Op.PAIR, None), list(parts))
+
+
 def _run(operator: Operator, operands: list[Formula]) -> Formula:
     op, value = operator
     if op in (Op.AND, Op.OR):

@@ -12,6 +12,8 @@ MAX_EXPANSION = 500_000
 """The nodes that definitions, and again the nodes that operation calls, may add to a model."""
 MAX_DIGITS = 4_000
 MAX_INSTANCES = 1_000
+MAX_SET_SIZE = 1_000_000
+MAX_ERRORS = 50
 
 _FRAMES_PER_LEVEL = 12
 

@@ -73,8 +73,13 @@ class Parser:
                 yield Token(kind, text, Span(source, start, last))
         yield Token(END, "", Span(source, last, last))
 
-    def parse(self, span: Span, start: str, builder: object) -> Any:
-        """Calls `builder.<rule>(span, *children)` for each rule; by default it gives a list."""
+    def parse(
+        self, span: Span, start: str, builder: object, tokens: Iterable[Token] | None = None
+    ) -> Any:
+        """Calls `builder.<rule>(span, *children)` for each rule; by default it gives a list.
+
+        `tokens`, which end with one of kind END, replace those of the grammar's own scanner.
+        """
         make_room_for_nesting()
         table, rules = self._tables.states, self._tables.rules
         first, accepting = self._tables.starts[start]
@@ -83,7 +88,7 @@ class Parser:
         ]
         states, values, offsets = [first], list[Any](), list[int]()
         previous = Token(END, "", span._replace(end=span.start))
-        for token in self.tokens(span):
+        for token in tokens or self.tokens(span):
             if self._soft:
                 token = self._softened(token, states)
             while (action := table[states[-1]].get(token.kind)) is not None and action < 0:
@@ -128,7 +133,9 @@ class Parser:
         return action is not None
 
     def _unexpected(self, previous: Token, token: Token, states: list[int]) -> Diagnostic:
-        kinds = {kind for kind, _ in self._words.values()} | self._tables.patterns.keys()
+        kinds = (
+            self._tables.states[states[-1]].keys() - {r.symbol for r in self._tables.rules} - {END}
+        )
         expected = sorted(kind for kind in kinds if self._fits(kind, states))
         if token.kind == END:
             message = "the text ends too early"

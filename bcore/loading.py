@@ -1,0 +1,48 @@
+"""The one way in: from a model in any notation to a typed, flat machine."""
+
+from __future__ import annotations
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bcore.model.classical import build_machine
+from bcore.model.machine import Machine, Settings
+from bcore.source import Source, file_error
+from bcore.syntax.text import read_source
+
+_EVENT_B = (".eventb", ".bum", ".buc", ".bcm", ".bcc", ".zip")
+_DEFAULTS = Settings()
+
+
+def load(path: str | os.PathLike[str], settings: Settings = _DEFAULTS) -> Machine:
+    """Raises InputError with all that is found wrong in the model."""
+    name = os.fspath(path)
+    with _loading(name):
+        if name.lower().endswith(_EVENT_B) or os.path.isdir(name):
+            from bcore.model import eventb
+
+            return eventb.load(Path(name), settings)
+        return build_machine(read_source(name), settings)
+
+
+def load_text(text: str, name: str = "<text>", settings: Settings = _DEFAULTS) -> Machine:
+    """A classical B machine. The files that it names are looked for beside `name`."""
+    with _loading(name):
+        return build_machine(Source(name, text), settings)
+
+
+@contextmanager
+def _loading(name: str) -> Iterator[None]:
+    # Nearly all that is allocated here stays, so the cycle collector would only waste time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    except RecursionError:
+        raise file_error(name, "the model or its types are nested too deeply") from None
+    finally:
+        if collecting:
+            gc.enable()

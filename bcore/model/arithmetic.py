@@ -1,0 +1,35 @@
+"""The little arithmetic that loading needs: sizes and preferences are fixed beforehand."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping
+
+from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.types import INTEGER
+
+_MAX_BITS = 1024
+
+_OPERATORS: dict[Op, Callable[..., int | None]] = {
+    Op.NEGATE: operator.neg,
+    Op.ADD: operator.add,
+    Op.SUBTRACT: operator.sub,
+    Op.MINUS_OR_DIFFERENCE: operator.sub,
+    Op.MULTIPLY: operator.mul,
+    Op.TIMES_OR_PRODUCT: operator.mul,
+    Op.DIVIDE: lambda a, b: a // b if a >= 0 and b > 0 else None,
+    Op.POWER: lambda a, b: a**b if 0 <= b <= _MAX_BITS else None,
+}
+
+
+def integer_value(formula: Formula, known: Mapping[Symbol, int] = {}) -> int | None:
+    """The value of a formula of numbers and `known` constants; None for any other."""
+    if formula.op is Op.VALUE and formula.type is INTEGER:
+        return int(formula.value)
+    if formula.op is Op.SYMBOL:
+        return known.get(formula.value)
+    if formula.op not in _OPERATORS:
+        return None
+    operands = [integer_value(arg, known) for arg in formula.args]
+    value = None if None in operands else _OPERATORS[formula.op](*operands)
+    return value if value is not None and value.bit_length() <= _MAX_BITS else None

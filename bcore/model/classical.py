@@ -1,0 +1,213 @@
+"""From a classical B development to one typed, flat machine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+from typing import NamedTuple
+
+from bcore.model.arithmetic import integer_value
+from bcore.model.deferred import settle_sets
+from bcore.model.definitions import Definitions
+from bcore.model.development import Development, Instance
+from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts
+from bcore.model.inference import Typer
+from bcore.model.machine import Condition, Machine, Settings
+from bcore.model.namespace import Namespace
+from bcore.model.operations import Operations
+from bcore.model.preferences import Preferences
+from bcore.model.scope import Scope
+from bcore.model.substitution import SKIP, Sequential, Substitution, access
+from bcore.model.types import Type
+from bcore.source import Source, error_at
+from bcore.syntax.classical import parse_formula
+from bcore.syntax.tree import name_node
+
+
+def build_machine(source: Source, settings: Settings) -> Machine:
+    development = Development(source)
+    preferences = _preferences(development, settings)
+    return settle_sets(_Flattening(development, preferences).machine(), preferences)
+
+
+class _Reader(NamedTuple):
+    definitions: Definitions
+    scope: Scope
+
+    def __call__(
+        self, source: Source, extra: Sequence[Symbol] = (), expected: Type | None = None
+    ) -> Formula:
+        formula = self.definitions.formula(parse_formula(source))
+        typer, scope = Typer(), Scope(self.scope, extra)
+        typed = (
+            typer.expression(formula, scope, expected)
+            if expected
+            else typer.formula(formula, scope)
+        )
+        typer.finish()
+        return typed
+
+
+class _Flattening:
+    def __init__(self, development: Development, preferences: Preferences) -> None:
+        self._development = development
+        self._preferences = preferences
+        self._typer = Typer()
+        self._names = names = Namespace(development, self._typer, preferences)
+        self._variables = [v for each in development.running for v in names.variables[each]]
+        self._all_variables = [v for variables in names.variables.values() for v in variables]
+        self._dropped = set(self._all_variables).difference(self._variables)
+        """The abstract variables that a refinement has replaced."""
+        own_calls = preferences.flag("ALLOW_LOCAL_OPERATION_CALLS", False)
+        self._operations = Operations(development, names, self._typer, own_calls)
+
+    def machine(self) -> Machine:
+        development, typer, main = self._development, self._typer, self._development.main
+        properties = [each for i in development.instances for each in self._properties(i)]
+        typer.require_types(self._names.constants, "type it in PROPERTIES, as in c : NAT")
+        invariants = [
+            condition
+            for instance in development.instances
+            if (invariant := instance.component.invariant)
+            for condition in self._conditions(invariant, instance, split=True)
+        ]
+        typer.require_types(self._all_variables, "type it in the INVARIANT, as in x : NAT")
+        assertions = [
+            condition
+            for instance in development.instances
+            for assertion in instance.component.assertions
+            for condition in self._conditions(assertion, instance, split=False)
+        ]
+        initialisation = self._initialisation()
+        operations = tuple(self._operations.transitions(self._dropped))
+        goal, scope = self._setting("GOAL"), self._setting("SCOPE")
+        typer.finish()
+        has_constants = properties or self._names.constants
+        return Machine(
+            name=main.component.name.name,
+            sets=tuple(self._names.sets),
+            constants=tuple(self._names.constants),
+            variables=tuple(self._variables),
+            properties=conjunction(properties) if has_constants else None,
+            invariants=tuple(invariants),
+            assertions=tuple(assertions),
+            initialisation=initialisation,
+            operations=operations,
+            minint=self._preferences.minint,
+            maxint=self._preferences.maxint,
+            read_formula=_Reader(main.definitions, self._user_scope()),
+            files=tuple(development.files),
+            goal=goal,
+            scope=scope,
+        )
+
+    def _predicate(self, formula: Formula, instance: Instance) -> Formula:
+        expanded = instance.definitions.formula(formula)
+        return self._typer.predicate(expanded, self._names.scopes[instance])
+
+    def _properties(self, instance: Instance) -> Iterator[Formula]:
+        component = instance.component
+        written = [component.constraints, component.properties, *component.values]
+        if instance.strings_library:
+            yield Formula(Op.AND)  # ProB solves for the library's constants.
+        for formula in (*self._arguments(instance), *filter(None, written)):
+            typed = self._predicate(formula, instance)
+            self._refuse_reads(typed, set(self._all_variables), "only constants can be used here")
+            yield typed
+
+    def _arguments(self, instance: Instance) -> Iterator[Formula]:
+        """An equation for each parameter of each included machine."""
+        for reference, included in instance.included:
+            parameters = self._names.parameters[included]
+            if len(parameters) != len(reference.arguments):
+                message = f"{reference.machine} has {len(parameters)} parameter(s)"
+                self._typer.error(message, reference.span)
+            for parameter, argument in zip(parameters, reference.arguments, strict=False):
+                yield Formula(Op.EQUAL, (parameter, argument), argument.span)
+
+    def _refuse_reads(self, formula: Formula, forbidden: Set[Symbol], reason: str) -> None:
+        if forbidden and not forbidden.isdisjoint(formula.free):
+            for node in formula.walk():
+                if node.op is Op.SYMBOL and node.value in forbidden:
+                    self._typer.error(f"{node.value.name} is a variable: {reason}", node.span)
+
+    def _conditions(self, formula: Formula, instance: Instance, split: bool) -> Iterator[Condition]:
+        """Without the conjuncts about variables that are no longer in the state."""
+        labels = self._development.labels
+        for written in conjuncts(formula) if split else [formula]:
+            typed = self._predicate(written, instance)
+            for part in conjuncts(typed) if split else [typed]:
+                if not self._dropped or self._dropped.isdisjoint(part.free):
+                    yield Condition(part, labels.get(part.span) or labels.get(written.span, ""))
+
+    def _initialisation(self) -> Substitution:
+        """Each machine is initialised after those that it depends on."""
+        parts = []
+        for instance in self._development.running:
+            written, part = instance.component.initialisation, SKIP
+            if written:
+                statement = instance.definitions.statement(written)
+                context = self._operations.contexts[instance]
+                parts.append(part := self._operations.reducer.substitution(statement, context))
+            self._check_initialised(instance, part)
+        return parts[0] if len(parts) == 1 else Sequential(tuple(parts)) if parts else SKIP
+
+    def _check_initialised(self, instance: Instance, initialisation: Substitution) -> None:
+        written = access(initialisation).writes
+        for variable in self._names.variables[instance]:
+            if variable not in written:
+                hint = "give it a value in the INITIALISATION"
+                self._typer.error(f"{variable.name} is never initialised", variable.span, hint)
+
+    def _setting(self, name: str) -> Formula | None:
+        """The main machine's definition of this name, as a predicate."""
+        main = self._development.main
+        definition = main.definitions.by_name.get(name)
+        if definition is None or definition.parameters:
+            return None
+        typed = self._predicate(name_node(name, definition.body.span), main)
+        self._refuse_reads(typed, self._dropped, "only the abstraction has it")
+        return typed
+
+    def _user_scope(self) -> Scope:
+        """What the main machine sees, and the whole state under the names that it is shown with."""
+        visible = self._names.scopes[self._development.main]
+        scope = Scope()
+        for name in visible.names():
+            meaning = visible.find(name)
+            if meaning and not (meaning.op is Op.SYMBOL and meaning.value in self._dropped):
+                scope.define(name, meaning)
+        return Scope(scope, self._names.constants + self._variables)
+
+
+def _preferences(development: Development, settings: Settings) -> Preferences:
+    definitions = development.main.definitions
+    declared = {}
+    for name, (symbol, parameters, _) in definitions.by_name.items():
+        if name.startswith("SET_PREF_") and not parameters:
+            value = definitions.formula(name_node(name, symbol.span))
+            declared[name.removeprefix("SET_PREF_").upper()] = _text(value), symbol.span
+    scopes = {
+        name.removeprefix("scope_"): _scope_size(instance.definitions, definition.name)
+        for instance in development.instances
+        for name, definition in instance.definitions.by_name.items()
+        if name.startswith("scope_") and not definition.parameters
+    }
+    return Preferences(settings, declared, scopes)
+
+
+def _text(value: Formula) -> str:
+    number = integer_value(value)
+    if number is not None:
+        return str(number)
+    return str(value.value) if value.op in (Op.NAME, Op.VALUE) else "a formula"
+
+
+def _scope_size(definitions: Definitions, name: Symbol) -> int:
+    value = definitions.formula(name_node(name.name, name.span))
+    bounds = [integer_value(each) for each in (value.args if value.op is Op.INTERVAL else [value])]
+    match bounds:
+        case [int(size)]:
+            return size
+        case [int(low), int(high)]:
+            return high - low + 1
+    raise error_at(f"{name.name} must be a number or an interval", name.span)

@@ -1,0 +1,165 @@
+"""DEFINITIONS: macros over trees. A free name in a body means what it means where it is used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.library import arity, external_call
+from bcore.source import NOWHERE, Span, error_at
+from bcore.syntax.limits import MAX_EXPANSION, MAX_NESTING, too_deep
+from bcore.syntax.tree import Definition, Kind, Phrase, Statement, as_formula, as_statement
+
+_EXTERNAL_PREFIXES = ("EXTERNAL_FUNCTION_", "EXTERNAL_PREDICATE_", "EXTERNAL_SUBSTITUTION_")
+
+
+class _Argument(NamedTuple):
+    formula: Formula
+    arguments: Mapping[str, _Argument]
+    """Those in force where `formula` was written."""
+
+
+_Arguments = Mapping[str, _Argument]
+
+
+class Definitions:
+    """Those of one machine. `externals` are the names that it takes from libraries."""
+
+    def __init__(self, definitions: Iterable[Definition], externals: Iterable[str] = ()) -> None:
+        self.by_name: dict[str, Definition] = {}
+        for definition in definitions:
+            name = definition.name
+            if self.by_name.setdefault(name.name, definition) is not definition:
+                raise error_at(f"{name.name} is defined twice", name.span)
+        self._externals = set(externals).difference(self.by_name) | {
+            name.removeprefix(prefix)
+            for name in self.by_name
+            for prefix in _EXTERNAL_PREFIXES
+            if name.startswith(prefix)
+        }
+        self._refuse_cycles()
+        self._budget = 0
+        self._use = NOWHERE
+
+    def formula(self, formula: Formula) -> Formula:
+        return as_formula(self._expand_whole(formula))
+
+    def statement(self, statement: Statement) -> Statement:
+        return as_statement(self._expand_whole(statement))
+
+    def _refuse_cycles(self) -> None:
+        uses = {
+            name: (set(_names(each.body)) - {p.name for p in each.parameters}) & self.by_name.keys()
+            for name, each in self.by_name.items()
+            if name not in self._externals
+        }
+        try:
+            TopologicalSorter(uses).prepare()
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            raise error_at(
+                f"cyclic definition: {' -> '.join(cycle)}", self.by_name[cycle[0]].name.span
+            )
+
+    def _expand_whole(self, phrase: Phrase) -> Phrase:
+        if not self.by_name and not self._externals:
+            return phrase
+        self._budget = MAX_EXPANSION + len(phrase.span.source.text)
+        self._use = phrase.span
+        return self._expand(phrase, {}, 0)
+
+    def _expand(self, phrase: Phrase, arguments: _Arguments, depth: int) -> Phrase:
+        self._budget -= 1
+        if self._budget < 0:
+            raise error_at(
+                f"the definitions here expand to more than {MAX_EXPANSION:,} terms", self._use
+            )
+        if depth > MAX_NESTING:
+            raise too_deep(phrase.span)
+        if isinstance(phrase, Statement):
+            return self._statement(phrase, arguments, depth + 1)
+        if phrase.op is Op.NAME:
+            return self._name(phrase, arguments, depth + 1)
+        if phrase.op is Op.APPLY and self._takes_arguments(phrase.args[0], arguments):
+            name, *actual = phrase.args
+            return self._call(name.value, actual, phrase.span, arguments, depth + 1)
+        if not phrase.args:
+            return phrase
+        args = [self._expand(arg, arguments, depth + 1) for arg in phrase.args]
+        bound = phrase.bound and _renamed(phrase.bound, arguments)
+        if phrase.op in (Op.IF, Op.LET) and not all(isinstance(arg, Formula) for arg in args):
+            return self._statement(as_statement(phrase), arguments, depth + 1)
+        formulas = tuple(map(as_formula, args))
+        return Formula(phrase.op, formulas, phrase.span, phrase.type, phrase.value, bound)
+
+    def _statement(self, statement: Statement, arguments: _Arguments, depth: int) -> Statement:
+        kind, span, formulas, bodies, targets, bound = statement
+        if kind is Kind.CALL and not targets:
+            return as_statement(self._expand(formulas[0], arguments, depth))
+        return Statement(
+            kind,
+            span,
+            tuple([as_formula(self._expand(each, arguments, depth)) for each in formulas]),
+            tuple([as_statement(self._expand(each, arguments, depth)) for each in bodies]),
+            tuple([as_formula(self._expand(each, arguments, depth)) for each in targets]),
+            _renamed(bound, arguments),
+        )
+
+    def _name(self, name: Formula, arguments: _Arguments, depth: int) -> Phrase:
+        if name.value in arguments:
+            return self._expand(*arguments[name.value], depth)
+        if name.value in self.by_name or name.value in self._externals:
+            return self._call(name.value, [], name.span, arguments, depth)
+        return name
+
+    def _takes_arguments(self, function: Formula, arguments: _Arguments) -> bool:
+        if function.op is not Op.NAME or function.value in arguments:
+            return False
+        definition = self.by_name.get(function.value)
+        return function.value in self._externals or bool(definition and definition.parameters)
+
+    def _call(
+        self, name: str, actual: list[Formula], span: Span, arguments: _Arguments, depth: int
+    ) -> Phrase:
+        if name in self._externals:
+            _check_count(name, arity(name), len(actual), span)
+            args = tuple([as_formula(self._expand(each, arguments, depth)) for each in actual])
+            return external_call(name, args, span)
+        _, parameters, body = self.by_name[name]
+        _check_count(name, len(parameters), len(actual), span)
+        inner = {p.name: _Argument(a, arguments) for p, a in zip(parameters, actual, strict=True)}
+        result = self._expand(body, inner, depth)
+        if isinstance(result, Statement):
+            return result._replace(span=span)
+        return Formula(result.op, result.args, span, result.type, result.value, result.bound)
+
+
+def _check_count(name: str, wanted: int | None, given: int, span: Span) -> None:
+    if wanted not in (None, given):
+        raise error_at(f"{name} takes {wanted} argument{'s' * (wanted != 1)}, not {given}", span)
+
+
+def _renamed(bound: tuple[Symbol, ...], arguments: _Arguments) -> tuple[Symbol, ...]:
+    """A body may bind one of its parameters, whose argument then gives the name."""
+    renamed = []
+    for symbol in bound:
+        name, known = symbol.name, arguments
+        while name in known:
+            argument, known = known[name]
+            if argument.op is not Op.NAME:
+                raise error_at("expected a name, as the definition declares it", argument.span)
+            name = argument.value
+        renamed.append(Symbol(name, symbol.span))
+    return tuple(renamed)
+
+
+def _names(phrase: Phrase) -> Iterator[str]:
+    pending = [phrase]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Statement):
+            pending += (*part.formulas, *part.bodies, *part.targets)
+        else:
+            yield from (node.value for node in part.walk() if node.op is Op.NAME)

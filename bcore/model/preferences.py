@@ -1,0 +1,59 @@
+"""ProB's preferences and set sizes, from the user's settings and from the model's own text."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from bcore.model.machine import Settings
+from bcore.source import Diagnostic, InputError, Source, Span
+
+_TRUTH = {"TRUE": True, "FALSE": False}
+
+
+class Preferences:
+    """`declared` has each value that the model sets, with its place. The settings override it.
+
+    Most of ProB's preferences only tune ProB, so those that nobody asks for are ignored.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        declared: Mapping[str, tuple[str, Span]] = {},
+        scopes: Mapping[str, int] = {},
+    ) -> None:
+        self._values = dict(declared)
+        for name, value in settings.preferences.items():
+            self._values[name.upper()] = str(value), Source(f"-p {name}", "").span
+        self.cards = settings.cards
+        self.scopes = scopes
+        """The sizes that the model gives in `scope_` definitions."""
+        self.minint = self.integer("MININT", -1, most=0)
+        self.maxint = self.integer("MAXINT", 3, least=0)
+
+    def integer(
+        self, name: str, default: int, least: int | None = None, most: int | None = None
+    ) -> int:
+        if name not in self._values:
+            return default
+        try:
+            value = int(self._values[name][0])
+        except ValueError:
+            raise self._refusal(name, "an integer") from None
+        if least is not None and value < least:
+            raise self._refusal(name, f"at least {least}")
+        if most is not None and value > most:
+            raise self._refusal(name, f"at most {most}")
+        return value
+
+    def flag(self, name: str, default: bool) -> bool:
+        if name not in self._values:
+            return default
+        truth = _TRUTH.get(self._values[name][0].upper())
+        if truth is None:
+            raise self._refusal(name, "TRUE or FALSE")
+        return truth
+
+    def _refusal(self, name: str, wanted: str) -> InputError:
+        text, span = self._values[name]
+        return InputError(Diagnostic(f"{name} must be {wanted}, not {text}", span))
