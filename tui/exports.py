@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from bcore.animation.animator import Animator, State
 from bcore.animation.walks import transitions
 from bcore.source import printable
 from symbolic.events import Level
+from symbolic.search.answers import DiagramNode
 
 MAX_EDGES = 20_000
 """Graphviz takes minutes to lay out a graph of this size, and nobody can read it."""
@@ -53,6 +54,17 @@ def state_graph_dot(animator: Animator) -> str:
     nodes = [f'  {n} [label="{_node_label(animator, state)}"];' for state, n in numbers.items()]
     header = [f'digraph "{_escaped(animator.machine.name)}" {{', "  node [shape=box];"]
     return "\n".join([*header, *nodes, *edges, "}", ""])
+
+
+def diagram_dot(nodes: Sequence[DiagramNode]) -> str:
+    """A row for each slot. A solid edge leads down to the next, a dashed one to another value."""
+    lines = ["digraph ldd {", "  node [shape=box];", '  1 [label="end", shape=ellipse];']
+    for number, slot, value, down, right in nodes:
+        lines.append(f'  {number} [label="{_escaped(f"{slot} = {value}")}"];')
+        lines.append(f"  {number} -> {down};")
+        if right:
+            lines.append(f"  {{rank=same; {number} -> {right} [style=dashed];}}")
+    return "\n".join([*lines, "}", ""])
 
 
 def _node_label(animator: Animator, state: State) -> str:

@@ -106,7 +106,7 @@ class Animator:
 
     @cached_property
     def compiler(self) -> Compiler:
-        return Compiler(self.machine)
+        return Compiler(self.machine, ordered=True)
 
     def symbols(self, state: State) -> tuple[Symbol, ...]:
         """The constants and variables that have a value in a state."""
@@ -190,6 +190,9 @@ class Animator:
         """A predicate on the parameters, the results and the state *after* a step, as in ProB."""
         source = Source("<predicate>", text)
         formula = self.machine.read_formula(source, operation.parameters + operation.results)
+        if operation is self.setup and (early := formula.free & set(self.machine.variables)):
+            message = f"{min(s.name for s in early)} has no value before INITIALISATION"
+            raise InputError(Diagnostic(message, formula.span))
         return require_predicate(formula)
 
     def evaluate(self, formula: Formula, state: State) -> Any:
@@ -254,8 +257,6 @@ class _Stepper:
         self.event_b = machine.event_b
         self.sets_up = operation is animator.setup
         chosen = animator.chosen_by(operation)
-        after = machine.constants + (() if self.sets_up else machine.variables)
-        require_values(where, frozenset(operation.parameters + operation.results + after))
 
         # What does not depend on the step's effect joins the guard, where it prunes the search.
         effect = access(operation.body).writes

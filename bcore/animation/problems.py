@@ -121,14 +121,16 @@ class Inspector:
     def _violations(
         self, state: State, kind: str, conditions: Iterable[Condition]
     ) -> Iterator[Problem]:
-        for condition in conditions:
-            verdict = self.animator.verdict(condition, state)
-            name = f"{kind} {condition.label}" if condition.label else f"the {kind}"
-            if verdict.fault:
-                yield _faulty(verdict.fault, name)
-            elif not verdict.holds:
-                message = f"{name} is false: {condition.predicate.span.text}"
-                yield Problem(kind, message, condition.predicate)
+        verdicts = [self.animator.verdict(condition, state) for condition in conditions]
+        failed = [verdict for verdict in verdicts if not verdict.holds]
+        # At x = 0, `x /= 0 & 6/x > 1` is false rather than undefined.
+        false = [verdict for verdict in failed if not verdict.fault]
+        for (predicate, label), _, fault in false or failed:
+            name = f"{kind} {label}" if label else f"the {kind}"
+            if fault:
+                yield _faulty(fault, name)
+            else:
+                yield Problem(kind, f"{name} is false: {predicate.span.text}", predicate)
 
 
 def _faults(operation: Operation, outcomes: Iterable[Step | Fault]) -> Iterator[Problem]:

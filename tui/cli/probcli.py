@@ -18,7 +18,7 @@ from bcore.source import printable
 from symbolic.engine import Limits
 from tui.cli.findings import Evidence
 from tui.cli.output import Status, say, warn
-from tui.cli.result import Result, follow, steering
+from tui.cli.result import Result, follow
 from tui.cli.stepping import report_replay, report_walk
 from tui.hunt import Hunt, Request
 
@@ -123,9 +123,8 @@ def _trace_path(style: str, name: str) -> Path:
 
 
 def _model_check(hunt: Hunt) -> Status:
-    with hunt.start() as run, steering(run):
+    with hunt.start() as run:
         result = follow(hunt, run)
-    result.confirm(hunt)
     warn(result.warnings)
     say(
         f"Model checking time: {result.progress.seconds * 1000:.0f} ms",

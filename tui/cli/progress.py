@@ -35,7 +35,7 @@ class ProgressLine:
             print(line, file=sys.stderr)
             self._due = progress.seconds + min(progress.seconds, _LONGEST_SILENCE)
 
-    def clear(self) -> None:
+    def close(self) -> None:
         if self._shown:
             print(_ERASE, end="", file=sys.stderr, flush=True)
 

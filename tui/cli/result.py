@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from bcore.animation.problems import DEADLOCK
+from bcore.animation.replay import Recorded
 from symbolic.engine import Run
 from symbolic.events import Event, Finding, Finished, Level, Levels, Progress, Started
 from tui.cli.findings import Evidence
@@ -16,6 +18,14 @@ from tui.cli.progress import ProgressLine
 from tui.hunt import Hunt, UnconfirmedError
 
 INTERRUPTED = "interrupted"
+
+
+class Answer(NamedTuple):
+    """To a question about the reachable set, as text and as JSON."""
+
+    lines: list[str]
+    fields: Mapping[str, object]
+    trace: Sequence[Recorded] = ()
 
 
 @dataclass(slots=True)
@@ -31,6 +41,8 @@ class Result:
     complete: bool = False
     reason: str = ""
     warnings: list[str] = field(default_factory=list)
+    answers: list[Answer] = field(default_factory=list)
+    all_answered: bool = True
 
     def take(self, event: Event) -> None:
         match event:
@@ -58,6 +70,10 @@ class Result:
         except KeyboardInterrupt:
             self.complete, self.reason = False, f"{INTERRUPTED} while replaying a finding"
 
+    def leave_open(self, reason: str) -> None:
+        self.all_answered = False
+        self.warnings.append(reason)
+
     @property
     def calls(self) -> int:
         return sum(operation.calls for operation in self.progress.operations)
@@ -70,7 +86,7 @@ class Result:
     def status(self) -> Status:
         if self.findings:
             return Status.FOUND
-        return Status.PASSED if self.complete else Status.UNFINISHED
+        return Status.PASSED if self.complete and self.all_answered else Status.UNFINISHED
 
     def fields(self) -> dict[str, object]:
         return {
@@ -86,6 +102,7 @@ class Result:
                 for level in self.levels
             ],
             "findings": [finding.fields() for finding in self.findings],
+            **{key: value for answer in self.answers for key, value in answer.fields.items()},
             "warnings": self.warnings,
         }
 
@@ -94,25 +111,24 @@ class Result:
         setups = f", from {counted(self.setups, 'setup')} of the constants" if self.setups else ""
         work = f"{counted(len(self.levels), 'level')}, {counted(self.calls, 'next-state call')}"
         search = f"Search: {self.strategy}, {work}, {self.progress.seconds:.2f} s"
-        return [f"{self.machine}: {states}{setups}", search]
+        answers = [line for answer in self.answers for line in answer.lines]
+        return [f"{self.machine}: {states}{setups}", search, *answers]
 
 
-def follow(hunt: Hunt, run: Run) -> Result:
-    """Take the events of a run up to its last, with progress on stderr."""
+def follow(hunt: Hunt, run: Run, steer: bool = True) -> Result:
+    """Take a run's events up to its last, with progress on stderr, and confirm its findings."""
     result = Result(hunt.animator.machine.name, hunt.request.strategy)
-    line = ProgressLine()
-    try:
+    with _steering(run) if steer else nullcontext(), closing(ProgressLine()) as line:
         for event in run:
             result.take(event)
             if isinstance(event, Progress):
                 line.show(event, len(result.levels), [claim.kind for claim in result.claims])
-    finally:
-        line.clear()
+    result.confirm(hunt)
     return result
 
 
 @contextmanager
-def steering(run: Run) -> Iterator[None]:
+def _steering(run: Run) -> Iterator[None]:
     """Ctrl-C ends the search with its figures so far. A hang-up leaves it running, detached."""
 
     def interrupt() -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import click
 
+from bcore.animation.animator import require_predicate
 from bcore.animation.problems import FAULTS_ONLY, Checklist
 from bcore.model.machine import Settings
 from symbolic.engine import Limits, Run
@@ -24,7 +25,8 @@ from tui.cli.options import (
     trace_option,
 )
 from tui.cli.output import Status, complain, say, say_json, warn
-from tui.cli.result import Result, follow, steering
+from tui.cli.questions import Questions, ask
+from tui.cli.result import Result, follow
 from tui.exports import levels_csv
 from tui.hunt import Hunt, Request
 
@@ -86,6 +88,23 @@ _csv_option = output_option("--csv", "Save the figures of each level as CSV.")
 @model_argument
 @settings_options
 @_method_options
+@bundle(
+    "questions",
+    Questions,
+    click.option(
+        "--count",
+        metavar="PRED",
+        multiple=True,
+        help="Say in how many states PRED holds, and show a way to one.",
+    ),
+    click.option(
+        "--coverage",
+        is_flag=True,
+        help="Say how many states are deadlocked and enable each operation, and list values.",
+    ),
+    output_option("--dot", "Save the state graph of a small model as DOT."),
+    output_option("--ldd", "Save the decision diagram of the states as DOT."),
+)
 @trace_option
 @_csv_option
 @json_option
@@ -93,13 +112,16 @@ def reach(
     path: Path,
     settings: Settings,
     method: Method,
+    questions: Questions,
     trace: Path | None,
     csv: Path | None,
     as_json: bool,
 ) -> Status:
     """Count the reachable states of MODEL. Run-time faults met on the way are reported."""
     hunt = Hunt(method.request(path, settings, FAULTS_ONLY, exhaustive=True))
-    return _search(hunt, method.detach, Files(trace, csv), as_json)
+    for predicate in questions.count:
+        require_predicate(hunt.animator.read(predicate))
+    return _search(hunt, method.detach, questions, Files(trace, csv), as_json)
 
 
 @click.command()
@@ -128,23 +150,23 @@ def check(
     """Search MODEL for a deadlock, a false invariant or assertion, a well-definedness or other
     run-time error, or its GOAL. The first finding ends the search."""
     hunt = Hunt(method.request(path, settings, checklist, exhaustive))
-    return _search(hunt, method.detach, files, as_json)
+    return _search(hunt, method.detach, Questions(), files, as_json)
 
 
 def report_attached(run: Run, as_json: bool, trace: Path | None = None) -> Status:
     """Wait for the end of a detached run, and report it as `reach` or `check` would have."""
     hunt = Hunt(Request.of(run))
-    return _report(hunt, follow(hunt, run), Files(trace), as_json)
+    return _report(hunt, follow(hunt, run, steer=False), Files(trace), as_json)
 
 
-def _search(hunt: Hunt, detach: bool, files: Files, as_json: bool) -> Status:
-    if detach and any(files):
-        raise click.UsageError("a detached search writes no files; `bscope attach` gets its result")
+def _search(hunt: Hunt, detach: bool, questions: Questions, files: Files, as_json: bool) -> Status:
+    if detach and any((*questions, *files)):
+        raise click.UsageError("a detached search writes no files and answers no questions")
     with hunt.start() as run:
         if detach:
             return _detach(hunt, run, as_json)
-        with steering(run):
-            result = follow(hunt, run)
+        result = follow(hunt, run)
+        ask(hunt, run, result, questions)
     return _report(hunt, result, files, as_json)
 
 
@@ -157,11 +179,10 @@ def _detach(hunt: Hunt, run: Run, as_json: bool) -> Status:
 
 
 def _report(hunt: Hunt, result: Result, files: Files, as_json: bool) -> Status:
-    result.confirm(hunt)
     warn(result.warnings)
     if as_json:
         say_json(result.machine, **result.fields())
-        if result.status is Status.UNFINISHED:
+        if not (result.complete or result.findings):
             complain(f"not finished: {result.reason}")
     else:
         for finding in result.findings:
@@ -182,9 +203,14 @@ def _verdict(hunt: Hunt, result: Result) -> list[str]:
 
 
 def _write(hunt: Hunt, result: Result, files: Files) -> None:
-    if files.trace and result.findings:
-        first = result.findings[0]
-        save_trace(files.trace, result.machine, first.trace, first.headline)
+    traces = [(finding.trace, finding.headline) for finding in result.findings]
+    traces += [
+        (answer.trace, "A way to a state that was asked for")
+        for answer in result.answers
+        if answer.trace
+    ]
+    if files.trace and traces:
+        save_trace(files.trace, result.machine, *traces[0])
     if files.csv:
         save(files.csv, levels_csv(result.levels))
     if files.junit:

@@ -45,7 +45,7 @@ def reasons(animator: Animator, problem: Problem, state: State) -> list[Reason]:
     found = []
     with _time_limit(_PATIENCE):
         if problem.formula and not problem.fault:
-            found.append(_reason(explain(animator, problem.formula, state), _DEPTH))
+            found.append(_reason(explain(animator, problem.formula, state), set()))
         elif problem.kind == DEADLOCK or not (state.initialised or problem.fault):
             for reason in _blocked(animator, state):
                 found.append(reason)
@@ -53,22 +53,30 @@ def reasons(animator: Animator, problem: Problem, state: State) -> list[Reason]:
 
 
 def _blocked(animator: Animator, state: State) -> Iterator[Reason]:
+    known = set(animator.symbols(state))
     for operation in animator.operations(state):
         for conjunct, example, explanation in blockers(animator, operation, state):
-            span = conjunct.span
-            reason = Reason(span.text, "never true", span.place, {}, [])
             if explanation:
-                reason = _reason(explanation, _DEPTH)
+                reason = _reason(explanation, set(example))
+            else:
+                operands = [arg for arg in conjunct.args if arg.free and arg.free <= known]
+                parts = [_reason(explain(animator, arg, state), set()) for arg in operands]
+                reason = Reason(conjunct.span.text, "never true", conjunct.span.place, {}, parts)
             yield reason._replace(operation=operation.name, witness=example | reason.witness)
 
 
-def _reason(explanation: Explanation, depth: int) -> Reason:
+def _reason(explanation: Explanation, shown: set[str], depth: int = _DEPTH) -> Reason:
+    """`shown` has the formulas whose values need no repeating, and gets more of them."""
     children = explanation.children if depth else []
     if explanation.formula.op in (Op.AND, Op.OR):
         children = [child for child in children if child.truth == explanation.truth]
-    parts = [_reason(child, depth - 1) for child in children[:_BREADTH]]
-    # The name of a set, or a literal, may well be its own value.
-    parts = [part for part in parts if part.formula != part.value]
+    if explanation.witness:
+        shown = set(explanation.witness)
+    parts = []
+    for child in children[:_BREADTH]:
+        if child.text not in shown:
+            shown.add(child.text)
+            parts.append(_reason(child, shown, depth - 1))
     place = explanation.formula.span.place
     return Reason(explanation.text, explanation.value_text, place, explanation.witness, parts)
 
