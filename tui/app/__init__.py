@@ -1,0 +1,25 @@
+"""The full-screen app. Textual is imported only when it is run."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bcore.model.machine import Settings
+
+if TYPE_CHECKING:
+    from symbolic.engine import Run
+
+
+def run(
+    path: Path | None,
+    settings: Settings,
+    *,
+    ascii_only: bool = False,
+    theme: str | None = None,
+    attached: Run | None = None,
+) -> int:
+    """Open a model, a detached search or else the picker, until the user quits."""
+    from tui.app.lifetime import live
+
+    return live(path, settings, ascii_only, theme, attached)

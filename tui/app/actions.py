@@ -1,0 +1,171 @@
+"""The one table of actions. Keys, footer, palette, help and the key reference all come from it."""
+
+from __future__ import annotations
+
+from typing import ClassVar, NamedTuple
+
+
+class Action(NamedTuple):
+    """It is carried out by the method `action_<id>` of the responder that has its scope."""
+
+    id: str
+    keys: str
+    """Textual's names for them, with spaces between. The footer shows the first."""
+    label: str
+    tooltip: str
+    rank: int = 0
+    """Its place in the footer, which drops the highest first. 0 keeps it out."""
+
+
+class Scope(NamedTuple):
+    title: str
+    actions: tuple[Action, ...]
+
+
+class Responder:
+    """Carries out the actions of some scopes."""
+
+    SCOPES: ClassVar[tuple[str, ...]] = ()
+
+    def obstacle(self, action: str) -> str:
+        """Why an action cannot be carried out now, or nothing if it can."""
+        return ""
+
+    def label(self, action: Action) -> str:
+        """What the footer calls an action now."""
+        return action.label
+
+
+def _scope(title: str, *actions: Action) -> Scope:
+    return Scope(title, actions)
+
+
+# fmt: off
+SCOPES = {
+    "workbench": _scope(
+        "Everywhere",
+        Action("search", "s", "search", "Start the search and show its panel, or stop it", 3),
+        Action("configure", "S", "options", "Choose the strategy and the checks of the search"),
+        Action("switch", "v", "view", "Switch between the animator and the search panel", 6),
+        Action("next_pane", "tab", "next pane", "Go to the next pane", 9),
+        Action("previous_pane", "shift+tab", "previous pane", "Go to the previous pane"),
+        Action("pane", "1 2 3 4 5 6 7 8", "pane", "Go to the pane that shows this digit"),
+        Action("zoom", "z", "zoom", "Let the pane fill the screen, or undo that", 10),
+        Action("escape", "escape", "back out", "Cancel a slow evaluation, or back out"),
+        Action("interrupt", "ctrl+c", "interrupt", "Cancel a slow evaluation, or stop the search"),
+        Action("open", "o", "open", "Open a model, an example or a detached search", 2),
+        Action("reload", "ctrl+r", "reload", "Read the model again and replay the history"),
+        Action("theme", "t", "theme", "Choose a theme"),
+        Action("palette", "ctrl+p colon", "commands",
+               "Find any action, operation, model or theme by name", 8),
+        Action("help", "question_mark f1", "help", "Explain the pane and list its keys", 1),
+        Action("leave", "q ctrl+q", "quit", "Quit", 1),
+    ),
+    "pane": _scope(
+        "In every pane",
+        Action("down", "down j", "down", "Move down"),
+        Action("up", "up k", "up", "Move up"),
+        Action("page_down", "pagedown ctrl+d", "page down", "Move a page down"),
+        Action("page_up", "pageup ctrl+u", "page up", "Move a page up"),
+        Action("top", "g home", "top", "Go to the top"),
+        Action("bottom", "G end", "bottom", "Go to the bottom"),
+    ),
+    "animator": _scope(
+        "Animator",
+        Action("back", "left h", "back", "Go back one step", 2),
+        Action("forward", "right l", "forward", "Go forward one step", 2),
+        Action("first", "less_than_sign", "first step", "Go back to the start"),
+        Action("last", "greater_than_sign", "last step", "Go forward to the end"),
+        Action("branch", "b", "branch", "Switch to the next branch taken at this step"),
+        Action("random", "r", "random", "Take a random step", 4),
+        Action("walk", "R", "walk", "Take many random steps, up to a deadlock or a violation"),
+        Action("evaluate", "e", "evaluate", "Evaluate a formula, and watch it", 5),
+        Action("search_here", "f", "search from here", "Search from the current state"),
+        Action("save_trace", "w", "save trace", "Write the steps so far to a .prob2trace file"),
+        Action("load_trace", "L", "load trace", "Replay a .prob2trace file"),
+    ),
+    "operations": _scope(
+        "Operations pane",
+        Action("fire", "enter", "fire", "Fire the selected step, or list more steps", 1),
+        Action("fire_where", "p", "by predicate",
+               "Fire the selected operation so that a predicate holds", 7),
+    ),
+    "filter": _scope(
+        "Operations and State panes",
+        Action("filter", "slash", "filter", "Show only the names that contain some text", 7),
+    ),
+    "tree": _scope(
+        "Panes with values and formulas",
+        Action("unfold", "enter space", "unfold", "Open or close the selected row", 1),
+    ),
+    "watches": _scope(
+        "Watch pane",
+        Action("unwatch", "x delete", "remove", "Remove the selected watch", 2),
+    ),
+    "source": _scope(
+        "Source pane",
+        Action("shift_right", "right_square_bracket", "right", "Show more of long lines", 7),
+        Action("shift_left", "left_square_bracket", "left", "Show the start of long lines", 7),
+    ),
+    "panel": _scope(
+        "Search panel",
+        Action("pause", "p", "pause", "Pause the search, or resume it", 4),
+        Action("ask", "a", "ask", "Ask how many reachable states satisfy a predicate", 4),
+        Action("scale", "l", "log scale", "Switch the plots between linear and logarithmic", 7),
+        Action("export", "x", "export", "Write the levels, the state graph or the diagram", 7),
+    ),
+    "traces": _scope(
+        "Result and Levels panes",
+        Action("show_trace", "enter", "open trace",
+               "Open the selected finding, or a state of the selected level, in the animator", 1),
+    ),
+    "dialog": _scope(
+        "Dialogs",
+        Action("accept", "enter", "accept", "Accept", 1),
+        Action("close", "escape ctrl+c q", "close", "Close the dialog", 1),
+        Action("leave", "ctrl+q", "quit", "Quit"),
+    ),
+    "options": _scope(
+        "Search options",
+        Action("change", "space", "change", "Change the selected option", 1),
+    ),
+    "prompt": _scope(
+        "While typing a formula or a file name",
+        Action("complete", "tab", "complete", "Complete the name"),
+        Action("earlier", "up", "earlier", "Recall an earlier entry"),
+        Action("later", "down", "later", "Recall a later entry"),
+    ),
+}
+# fmt: on
+
+_KEY_NAMES = {
+    "question_mark": "?",
+    "slash": "/",
+    "colon": ":",
+    "less_than_sign": "<",
+    "greater_than_sign": ">",
+    "left_square_bracket": "[",
+    "right_square_bracket": "]",
+    "left": "←",
+    "right": "→",
+    "escape": "Esc",
+    "pageup": "PgUp",
+    "pagedown": "PgDn",
+}
+
+
+def all_keys() -> set[str]:
+    return {key for scope in SCOPES.values() for a in scope.actions for key in a.keys.split()}
+
+
+def key_names(action: Action) -> list[str]:
+    """The keys as a keyboard shows them."""
+    keys = action.keys.split()
+    if all(key.isdigit() for key in keys):
+        return [f"{keys[0]}-{keys[-1]}"]
+    return [_KEY_NAMES.get(key, key if len(key) == 1 else key.title()) for key in keys]
+
+
+def offered(responders: list[Responder]) -> list[tuple[Responder, Action]]:
+    """Every action of some responders, in their order."""
+    return [(r, action) for r in responders for name in r.SCOPES for action in SCOPES[name].actions]

@@ -1,0 +1,116 @@
+"""What the panes of the animator share: the session, and nodes for values and formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+from rich.text import Text
+
+from bcore.animation.animator import State, listing
+from bcore.animation.explanation import Explanation, explain
+from bcore.model.formula import Formula
+from tui.app.animator.highlight import highlighted
+from tui.app.animator.values import SHOWN_CHARACTERS, Entry, Item, parts
+from tui.app.evaluator import Missing
+from tui.app.session import Session
+from tui.app.widgets.pane import Pane
+from tui.app.widgets.tree import PAGE, Node, TreePane, absence, remark
+
+MARKS = {True: Text("✓ ", "holds"), False: Text("✗ ", "violated"), None: Text("? ", "warning")}
+"""For a predicate that is true, false or without a value."""
+
+
+class AnimatorPane(Pane):
+    @property
+    def session(self) -> Session:
+        assert self.workspace.session, "the animator is shown only once there is a machine"
+        return self.workspace.session
+
+
+class _Part(NamedTuple):
+    explanation: Explanation
+    value: str
+
+
+def _opened(explanation: Explanation) -> tuple[str, list[_Part]]:
+    children = [_Part(c, c.value_text[:SHOWN_CHARACTERS]) for c in explanation.children]
+    return listing(explanation.witness), children
+
+
+class AnimatorTree(AnimatorPane, TreePane):
+    def value_nodes(self, entries: Sequence[Entry], indent: int = 0) -> Iterator[Node]:
+        """A table of names and values, in which compound values open."""
+        longest = max((len(entry.item.name) for entry in entries), default=0)
+        width = min(longest, (self.columns - indent) * 2 // 5)
+        for entry in entries:
+            item = entry.item
+            name = item.name and f"{item.name:{width}} {'↦' if indent else ''} "
+            label = Text.assemble(_mark(entry), (name, "changed" if entry.changed else ""))
+            text = Text.assemble(label, entry.value)
+            aside = entry.change
+            if not aside and text.cell_len + indent + 2 > self.columns and item.compound:
+                aside = Text(
+                    f"card {len(item.value):,}" * isinstance(item.value, frozenset), "muted"
+                )
+            children = partial(self._parts, item, indent + 2) if item.compound else None
+            key = item.name or entry.value.plain
+            yield Node(key, text, aside, children, wraps=not children, span=item.span)
+
+    def _parts(self, item: Item, indent: int) -> Iterator[Node]:
+        for start in count(0, PAGE):
+            page = self.workspace.evaluator.lookup(item.name, parts, item, start, start + PAGE)
+            if isinstance(page, Missing):
+                yield absence(page)
+                return
+            yield from self.value_nodes(page, indent)
+            if len(page) < PAGE:
+                return
+
+    def formula_parts(self, formula: Formula, state: State, open: bool) -> Iterator[Node]:
+        """Why a formula has its value. With `open`, the way to what is false is unfolded."""
+        lookup = self.workspace.evaluator.lookup
+        explanation = lookup("a formula", explain, self.session.animator, formula, state)
+        if isinstance(explanation, Missing):
+            yield absence(explanation)
+        else:
+            yield from self.explanation_parts(explanation, open)
+
+    def explanation_parts(self, explanation: Explanation, open: bool) -> Iterator[Node]:
+        opened = self.workspace.evaluator.lookup("a formula", _opened, explanation)
+        if isinstance(opened, Missing):
+            yield absence(opened)
+            return
+        witness, children = opened
+        if witness:
+            yield remark(f"for {witness}", "changed")
+        if explanation.fault and not any(part.explanation.fault for part in children):
+            yield remark(str(explanation.fault), "warning")
+        elif explanation.formula.bound and not children:
+            yield remark("no single choice of its names accounts for this value")
+        for position, (child, value) in enumerate(children):
+            unfolded = open and child.formula.type is None and child.truth is not True
+            below = partial(self.explanation_parts, child, open)
+            telling = any(part.free for part in child.formula.args)
+            text = formula_text(child.formula, child.truth, value)
+            yield Node(
+                position, text, "", below if telling else None, unfolded, span=child.formula.span
+            )
+
+
+def formula_text(formula: Formula, truth: bool | None, value: str = "") -> Text:
+    """A predicate after its mark, or an expression before its value."""
+    written = highlighted(formula.span.text[:SHOWN_CHARACTERS])
+    if formula.type is None:
+        return Text.assemble(MARKS[truth], written)
+    return Text.assemble(written, (" = ", "muted"), (value, "value"))
+
+
+def _mark(entry: Entry) -> Text:
+    if entry.item.after is None:
+        return Text("− ", "removed")
+    if entry.item.before is None:
+        return Text("+ ", "added")
+    return Text("● ", "changed") if entry.changed else Text("  ")

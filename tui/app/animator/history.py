@@ -1,0 +1,59 @@
+"""The steps from the start through the current state. Moving the cursor moves the machine."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from rich.text import Text
+
+from bcore.animation.history import Visit
+from tui.app.animator.base import AnimatorPane
+from tui.app.widgets.pane import LazyRows, Row
+
+
+class HistoryPane(AnimatorPane):
+    TITLE = "History"
+    SHOWS_SELECTION = True
+    HELP = """
+        The steps that led to the current state, and those that going forward would take. Moving
+        in this pane goes to the state after that step. Nothing is lost by going back and firing
+        something else: the old steps stay as a branch.
+
+        ●  The current state.
+
+        2/3  This step is the second of three that were tried here. b switches to the next.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: Visit | None = None
+
+    def rows(self) -> LazyRows:
+        line = self.session.history.line()
+        return LazyRows(len(line), partial(self._row, line))
+
+    def _row(self, line: list[Visit], index: int) -> Row:
+        visit, depth = line[index], self.session.history.current.depth
+        number = (f"{index:{len(str(len(line) - 1))}} ", "muted")
+        mark = ("● ", "focus") if index == depth else "  "
+        if not (visit.step and visit.parent):
+            return Row(Text.assemble(number, mark, ("start", "muted")), visit, item=visit)
+        operation = visit.step.operation
+        text = Text.assemble(operation.name, (str(visit.step)[len(operation.name) :], "value"))
+        if index > depth:
+            text.stylize("muted")
+        siblings = list(visit.parent.branches.values())
+        aside = f"{siblings.index(visit) + 1}/{len(siblings)}" if len(siblings) > 1 else ""
+        text = Text.assemble(number, mark, text)
+        return Row(text, visit, Text(aside, "changed"), visit, operation.span)
+
+    def place_cursor(self) -> None:
+        current = self.session.history.current
+        if current is not self._shown:
+            self._shown = current
+            # With a step to either side in view, it is plain where the arrows will lead.
+            for depth in (current.depth - 1, current.depth + 1, current.depth):
+                self.select(depth)
+
+    def moved(self) -> None:
+        self.session.history.go_to(self.selected.item)

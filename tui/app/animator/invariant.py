@@ -1,0 +1,68 @@
+"""The invariant, the assertions and the goal as trees of formulas with their values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from rich.text import Text
+
+from bcore.animation.animator import Verdict
+from bcore.model.machine import Condition
+from tui.app.animator.base import AnimatorTree, formula_text
+from tui.app.evaluator import Missing
+from tui.app.widgets.tree import Node, absence, remark
+
+
+class InvariantPane(AnimatorTree):
+    TITLE = "Invariant"
+    HELP = """
+        Each conjunct of the invariant in the current state, those that do not hold first, then the
+        assertions and the goal. A formula opens to its parts and their values. Under a quantifier
+        stands the choice of names that refutes or proves it.
+
+        ✓  True.
+
+        ✗  False.
+
+        ?  Without a value: it is not well-defined here, or could not be decided.
+    """
+
+    def nodes(self) -> Iterator[Node]:
+        session = self.session
+        machine, state = session.machine, session.state
+        if not state.initialised:
+            yield remark("The invariant is checked once the machine is initialised.")
+            return
+        if not machine.invariants:
+            yield remark("This machine has no invariant.")
+        yield from self._conjuncts(session.invariants(state))
+        if machine.assertions:
+            yield remark("Theorems" if machine.event_b else "Assertions", "heading")
+            yield from self._conjuncts(session.assertions(state))
+        if machine.goal:
+            yield remark("Goal", "heading")
+            goal = self.workspace.evaluator.lookup(
+                "the goal", session.animator.verdict, Condition(machine.goal), state
+            )
+            yield absence(goal) if isinstance(goal, Missing) else self._conjunct(goal, False)
+
+    def note(self) -> str:
+        verdicts = self.session.invariants(self.session.state)
+        if isinstance(verdicts, Missing) or not verdicts:
+            return ""
+        return f"{sum(verdict.holds for verdict in verdicts)} of {len(verdicts)} hold"
+
+    def _conjuncts(self, verdicts: list[Verdict] | Missing) -> Iterator[Node]:
+        if isinstance(verdicts, Missing):
+            yield absence(verdicts)
+            return
+        for verdict in sorted(verdicts, key=lambda verdict: verdict.holds):
+            yield self._conjunct(verdict, not verdict.holds)
+
+    def _conjunct(self, verdict: Verdict, open: bool) -> Node:
+        predicate, label = verdict.condition
+        text = formula_text(predicate, None if verdict.fault else verdict.holds)
+        below = partial(self.formula_parts, predicate, self.session.state, open)
+        key = (predicate, verdict.holds)
+        return Node(key, text, Text(label, "muted"), below, open, span=predicate.span)

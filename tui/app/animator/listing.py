@@ -1,0 +1,66 @@
+"""The first steps of an operation, each with words that tell it from the others."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import islice
+from typing import NamedTuple
+
+from rich.text import Text
+
+from bcore.animation.animator import Animator, State, Step
+from bcore.model.machine import Operation
+from bcore.runtime.faults import Fault
+from tui.app.animator.values import SHOWN_CHARACTERS, Entry, entries
+
+
+class Offer(NamedTuple):
+    step: Step
+    call: str
+    difference: Text
+    """Only where other steps have the same call: what this one does otherwise."""
+
+
+class Listing(NamedTuple):
+    offers: list[Offer]
+    faults: list[Fault]
+    more: bool
+
+
+def list_steps(animator: Animator, state: State, operation: Operation, limit: int) -> Listing:
+    """With a limit of 0, just the first outcome, without asking whether there is another."""
+    outcomes = list(islice(animator.steps(state, operation), limit + 1))
+    shown = outcomes[: limit or 1]
+    namesakes = defaultdict(list)
+    for step in shown:
+        if isinstance(step, Step):
+            namesakes[str(step)[:SHOWN_CHARACTERS]].append(step)
+    offers = [
+        Offer(step, call, difference)
+        for call, steps in namesakes.items()
+        for step, difference in zip(steps, _differences(animator, state, steps), strict=True)
+    ]
+    faults = [fault for fault in shown if isinstance(fault, Fault)]
+    return Listing(offers, faults, len(outcomes) > limit)
+
+
+def _differences(animator: Animator, state: State, steps: list[Step]) -> list[Text]:
+    if len(steps) == 1:
+        return [Text()]
+    columns = zip(*(step.target.values for step in steps), strict=True)
+    varies = [any(value != column[0] for value in column) for column in columns]
+    return [
+        Text(" ").join(
+            _effect(entry)
+            for entry, telling in zip(entries(animator, state, step.target), varies, strict=True)
+            if telling and entry.changed
+        )
+        for step in steps
+    ]
+
+
+def _effect(entry: Entry) -> Text:
+    name = (entry.item.name, "muted")
+    if entry.change and isinstance(entry.item.after, frozenset):
+        return Text.assemble(name, entry.change)
+    return Text.assemble(name, ("=", "muted"), entry.value)

@@ -1,0 +1,90 @@
+"""What the selected step would change, or why the selected operation has no step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from rich.text import Text
+
+from bcore.animation.animator import Step, listing
+from bcore.model.machine import Operation
+from bcore.runtime.faults import Fault
+from tui.app.animator.base import AnimatorTree, formula_text
+from tui.app.animator.listing import Listing
+from tui.app.animator.operations import OperationsPane
+from tui.app.animator.values import entries
+from tui.app.evaluator import CANCELLED, Missing
+from tui.app.widgets.tree import PAGE, Node, absence, remark
+
+
+class PreviewPane(AnimatorTree):
+    TITLE = "Preview"
+    HELP = """
+        For the step that is selected in the Operations pane: the values that it would change,
+        marked as in the State pane, and whether the invariant would still hold.
+
+        For a disabled operation: the conjunct of its guard that cannot be made true, which opens
+        to the values of its parts. Where parameters get as far as that conjunct, one choice of
+        them is named; every other choice is blocked too.
+    """
+
+    def __init__(self, operations: OperationsPane) -> None:
+        super().__init__()
+        self._operations = operations
+
+    def nodes(self) -> Iterator[Node]:
+        option = self._operations.option
+        if option is None:
+            yield remark("Select a step in pane 1 to see what it would change.")
+            return
+        operation, outcome = option
+        if isinstance(outcome, Step):
+            yield from self._changes(outcome)
+        elif isinstance(outcome, Fault):
+            yield remark(f"{operation.name}: {outcome}", "violated")
+            yield remark(outcome.place)
+        elif isinstance(outcome, Listing):
+            yield remark(f"Enter lists up to {PAGE} more steps. p finds one by a predicate.")
+        elif isinstance(outcome, Missing):
+            yield absence(outcome)
+            yield remark("Enter tries again." if outcome is CANCELLED else "")
+        else:
+            yield from self._blocked(operation)
+
+    def _changes(self, step: Step) -> Iterator[Node]:
+        session = self.session
+        found = self.workspace.evaluator.lookup(
+            "the preview", entries, session.animator, session.state, step.target
+        )
+        if isinstance(found, Missing):
+            yield absence(found)
+            return
+        changed = [entry for entry in found if entry.changed]
+        verb = "would set" if changed else "would change nothing"
+        yield Node(None, Text.assemble((str(step), "heading"), (f" {verb}", "muted")), open=True)
+        yield from self.value_nodes(changed)
+
+    def note(self) -> Text | str:
+        option = self._operations.option
+        if not (option and isinstance(option.outcome, Step) and option.outcome.target.initialised):
+            return ""
+        mark, words, role = self.session.standing(option.outcome.target)
+        return Text.assemble(
+            "after it: ", (f"{mark} {words}", "muted" if role == "holds" else role)
+        )
+
+    def _blocked(self, operation: Operation) -> Iterator[Node]:
+        found = self._operations.blockers(operation)
+        if isinstance(found, Missing):
+            yield absence(found)
+            return
+        verdict = " is blocked by" if found else " has no outcome"
+        yield Node(None, Text.assemble((operation.name, "heading"), (verdict, "muted")), open=True)
+        for position, (conjunct, example, explanation) in enumerate(found):
+            aside = Text(f"for {listing(example)}" if example else "", "changed")
+            below = partial(self.explanation_parts, explanation, True) if explanation else None
+            text = formula_text(conjunct, False)
+            yield Node((operation.name, position), text, aside, below, True, span=conjunct.span)
+            if not explanation:
+                yield remark("No choice of the parameters satisfies it.")

@@ -1,0 +1,173 @@
+"""The animator's panes, and the actions that move the machine."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from random import Random
+
+from bcore.animation.animator import Step
+from bcore.animation.replay import Replay, record, replay
+from bcore.animation.trace_file import read_trace, trace_text
+from bcore.source import Span
+from tui.app.animator.formulas import Console
+from tui.app.animator.history import HistoryPane
+from tui.app.animator.invariant import InvariantPane
+from tui.app.animator.operations import OperationsPane
+from tui.app.animator.preview import PreviewPane
+from tui.app.animator.source import SourcePane
+from tui.app.animator.state import StatePane
+from tui.app.animator.watches import WatchesPane
+from tui.app.session import Session
+from tui.app.widgets.dialogs import Prompt
+from tui.app.widgets.files import FilePrompt, SavePrompt
+from tui.app.widgets.view import View
+from tui.cli.output import counted
+
+LONGEST_WALK = 100_000
+
+
+class AnimatorView(View):
+    SCOPES = ("animator",)
+
+    def __init__(self) -> None:
+        self.operations = OperationsPane()
+        self.preview = PreviewPane(self.operations)
+        self.invariant = InvariantPane()
+        self.source = SourcePane(self._subject)
+        self.watches = WatchesPane()
+        super().__init__(
+            side=(self.operations, HistoryPane()),
+            main=(StatePane(),),
+            deck=(self.preview, self.invariant, self.source, self.watches),
+        )
+        self.random = Random()
+        self._formulas: list[str] = []
+
+    @property
+    def session(self) -> Session:
+        return self.operations.session
+
+    def _subject(self) -> Span | None:
+        return self.current.selected.span
+
+    def obstacle(self, action: str) -> str:
+        if not self.workspace.session:
+            return "No machine is loaded."
+        visit = self.session.history.current
+        if action in ("back", "first", "save_trace") and not visit.parent:
+            return "No step leads here: this is the start."
+        if action in ("forward", "last") and not visit.ahead:
+            return "No step has been taken from here."
+        if action == "branch" and not (visit.parent and len(visit.parent.branches) > 1):
+            return "No other branch has been taken at this step."
+        if action in ("random", "walk") and self.session.stuck():
+            return "Nothing is enabled."
+        if action == "search_here" and not visit.state.initialised:
+            return "Initialise the machine first."
+        return ""
+
+    def action_back(self) -> None:
+        self.session.history.back()
+
+    def action_forward(self) -> None:
+        self.session.history.forward()
+
+    def action_first(self) -> None:
+        self.session.history.go_to(self.session.history.root)
+
+    def action_last(self) -> None:
+        self.session.history.go_to(self.session.history.line()[-1])
+
+    def action_branch(self) -> None:
+        visit = self.session.history.current
+        assert visit.parent
+        siblings = list(visit.parent.branches.values())
+        self.session.history.go_to(siblings[(siblings.index(visit) + 1) % len(siblings)])
+
+    def action_random(self) -> None:
+        self._walk(1)
+
+    def action_walk(self) -> None:
+        def start(text: str) -> None:
+            length = text or "100"
+            if length.isdecimal() and 0 < int(length) <= LONGEST_WALK:
+                self._walk(int(length))
+            else:
+                self.workspace.complain(f"A walk takes from 1 to {LONGEST_WALK:,} steps.")
+
+        about = "How many steps? 100 if you name no number. A deadlock or a violation ends it."
+        self.application.open(Prompt("Random walk", "walk", start, about=about, lines=2))
+
+    def _walk(self, length: int) -> None:
+        session, start = self.session, self.session.history.current
+        animator = session.animator
+        steps: list[Step] = []
+
+        def walk() -> None:
+            state = start.state
+            while len(steps) < length and (step := animator.random_step(state, self.random)):
+                steps.append(step)
+                state = step.target
+                if length > 1 and not all(v.holds for v in animator.invariants(state)):
+                    break
+
+        def arrive(_: object) -> None:
+            session.history.go_to(start)
+            session.take(list(steps))
+            if length > 1 or not steps:
+                self.workspace.say(f"Took {counted(len(steps), 'random step')}.")
+
+        # A cancelled walk still counts as far as it got.
+        self.workspace.evaluator.run("a random walk", walk, arrive)
+
+    def action_evaluate(self) -> None:
+        def watch(text: str, _: object) -> None:
+            if text not in self.workspace.watches:
+                self.workspace.watches.append(text)
+            self.bring_forward(self.watches)
+
+        about = "A predicate or an expression. Its value appears as you type."
+        read = self.session.animator.read
+        self.application.open(
+            Console(
+                "Evaluate",
+                "watch",
+                watch,
+                self.session.animator,
+                read=read,
+                about=about,
+                earlier=self._formulas,
+            )
+        )
+
+    def action_search_here(self) -> None:
+        self.application.workbench.start_search(from_here=True)
+
+    def action_save_trace(self) -> None:
+        session, steps = self.session, self.session.history.trace()
+        name = session.machine.name
+        self.application.open(
+            SavePrompt(
+                f"Save {counted(len(steps), 'step')}",
+                f"{name}.prob2trace",
+                lambda: trace_text(record(session.animator, steps), name),
+            )
+        )
+
+    def action_load_trace(self) -> None:
+        session = self.session
+
+        def show(result: Replay) -> None:
+            session.follow(result.steps)
+            if result.difference:
+                self.workspace.complain(f"Step {result.replayed + 1} fails: {result.difference}")
+            else:
+                done = f"Replayed {counted(len(result.steps), 'step')}"
+                self.workspace.say("; ".join([done, *result.warnings]) + ".")
+
+        def load(path: Path) -> None:
+            self.workspace.attempt(
+                "the replay", lambda: replay(session.animator, read_trace(path)), show
+            )
+
+        self.application.open(FilePrompt("Load a trace", "replay", load, "A .prob2trace file."))

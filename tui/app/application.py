@@ -1,0 +1,175 @@
+"""The Textual app: it turns keys into actions, and decides when the screen is drawn again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from time import monotonic
+from typing import ClassVar
+
+from rich.color import Color, ColorType
+from textual.actions import SkipAction
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.color import Color as ScreenColor
+from textual.widget import AwaitMount
+from textual.widgets import Input
+
+from tui.app.actions import Action, Responder, all_keys, offered
+from tui.app.look import Look
+from tui.app.preferences import BadFile, remember_theme, remembered_theme, settings_path
+from tui.app.themes import DEFAULT, SIXTEEN_COLOURS, load_themes
+from tui.app.widgets.canvas import Canvas
+from tui.app.widgets.dialogs import Choice, Chooser, Dialog, Then
+from tui.app.workbench import Workbench
+from tui.app.workspace import Workspace
+
+TICK = 0.05
+SHORTEST_FRAME = 0.1
+"""Seconds between two drawings that no key asked for."""
+BANDWIDTH = 12_000
+"""Bytes a second that such drawings may send to the terminal, which may be far away."""
+STYLE_BYTES = 45
+FILE_CHECKS = 0.3
+
+_EDITING_KEYS = {"enter", "left", "right", "home", "end", "delete", "ctrl+u", "ctrl+d"}
+
+
+class Application(App[None], inherit_bindings=False):
+    CSS_PATH = "style.tcss"
+    TITLE = "bscope"
+    ENABLE_COMMAND_PALETTE = False
+    # With priority, each key is dealt with before the next is read, so typing ahead is safe.
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(key, f"key('{key}')", priority=True) for key in sorted(all_keys())
+    ]
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        opening: Callable[[], object] | None,
+        ascii_only: bool = False,
+        theme: str | None = None,
+    ) -> None:
+        """`opening` fills the workspace once the first frame is up. Without it, a picker opens."""
+        self.workspace = workspace
+        self._themes, problems = load_themes()
+        self.look = Look(self._themes[DEFAULT], ascii_only)
+        super().__init__(ansi_color=True)
+        self.animation_level = "none"
+        self.look = Look(self._themes[self._first_theme(theme, problems)], ascii_only)
+        self.stylesheet.set_variables(self.get_css_variables())
+        if problems:
+            workspace.complain("  ".join(problems))
+        self.workbench = Workbench()
+        self.finished = False
+        """The user has quit, and has had a say in what becomes of the search."""
+        self._opening = opening
+        self._mounting: AwaitMount | None = None
+        self._stale = False
+        self._next_frame = 0.0
+
+    def get_default_screen(self) -> Workbench:
+        return self.workbench
+
+    def on_ready(self) -> None:
+        (self._opening or self.workbench.action_open)()
+        self.set_interval(TICK, self._tick)
+        self.set_interval(FILE_CHECKS, self.workspace.reload_if_saved)
+        self.redraw()
+
+    def finish(self) -> None:
+        self.finished = True
+        self.exit()
+
+    async def action_key(self, key: str) -> None:
+        screen = self.screen
+        assert isinstance(screen, Workbench | Dialog)
+        if isinstance(self.focused, Input) and key in _EDITING_KEYS:
+            raise SkipAction
+        self.workspace.say("")
+        for responder, action in offered(screen.responders()):
+            if key in action.keys.split():
+                self.perform(responder, action, *([key] if key.isdigit() else []))
+                break
+        self.redraw()
+        if self._mounting:
+            mounting, self._mounting = self._mounting, None
+            await mounting
+
+    def perform(self, responder: Responder, action: Action, *arguments: str) -> None:
+        if obstacle := responder.obstacle(action.id):
+            self.workspace.say(obstacle)
+        else:
+            getattr(responder, f"action_{action.id}")(*arguments)
+
+    def open(self, dialog: Dialog) -> None:
+        def closed(then: Then | None) -> None:
+            if then:
+                then()
+            self.redraw()
+
+        self._mounting = self.push_screen(dialog, closed)
+
+    def redraw(self) -> int:
+        """Bring every widget up to date. Gives about how many bytes that sends."""
+        evaluator = self.workspace.evaluator
+        evaluator.poll()
+        self._stale = False
+        self.workbench.arrange_parts()
+        canvases = [canvas for screen in self.screen_stack for canvas in screen.query(Canvas)]
+        strips = [strip for canvas in canvases if canvas.shown for strip in canvas.repaint()]
+        evaluator.sweep()
+        return sum(len(strip.text.encode()) + STYLE_BYTES * len(strip) for strip in strips)
+
+    def _tick(self) -> None:
+        evaluator, search = self.workspace.evaluator, self.workspace.search
+        self._stale |= evaluator.poll() or bool(evaluator.busy_with)
+        if search:
+            self._stale |= search.poll(evaluator) or not search.standing().mark
+        if self._stale and (monotonic() >= self._next_frame or not self.workspace.searching):
+            sent = self.redraw()
+            pause = sent / BANDWIDTH if self.workspace.searching else 0
+            self._next_frame = monotonic() + max(pause, SHORTEST_FRAME)
+
+    def get_css_variables(self) -> dict[str, str]:
+        colours = {name: _css(colour) for name, colour in self.look.theme.screen.items()}
+        return super().get_css_variables() | colours
+
+    def _first_theme(self, asked: str | None, problems: list[str]) -> str:
+        try:
+            name = asked or (None if self.no_color else remembered_theme())
+        except BadFile as error:
+            name = None
+            problems.append(f"{settings_path()}: {error}")
+        if name and name not in self._themes:
+            problems.append(f"There is no theme {name}; there are {', '.join(self._themes)}.")
+        elif name:
+            return name
+        rich = self.console.color_system in ("256", "truecolor") and not self.no_color
+        return DEFAULT if rich else SIXTEEN_COLOURS
+
+    def theme_choices(self) -> Iterator[Choice]:
+        for name in self._themes:
+            current = "in use" * (name == self.look.theme.name)
+            yield Choice(name, partial(self._use_theme, name), aside=current, group="Themes")
+
+    def choose_theme(self) -> None:
+        self._themes, problems = load_themes()
+        if problems:
+            self.workspace.complain("  ".join(problems))
+        self.open(Chooser("Theme", [choice._replace(group="") for choice in self.theme_choices()]))
+
+    def _use_theme(self, name: str) -> None:
+        self.look = Look(self._themes[name], self.look.ascii_only)
+        self.refresh_css(animate=False)
+        try:
+            remember_theme(name)
+        except (BadFile, OSError) as error:
+            self.workspace.complain(f"The choice cannot be kept in {settings_path()}: {error}")
+
+
+def _css(colour: Color) -> str:
+    if colour.type in (ColorType.DEFAULT, ColorType.STANDARD) and "(" not in colour.name:
+        return f"ansi_{colour.name}"
+    return ScreenColor.from_rich_color(colour).hex

@@ -1,0 +1,81 @@
+"""The app's process from start to exit, and what becomes of its search however that comes."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from bcore.model.machine import Settings
+from symbolic.engine import EngineError, Run
+from tui.app.application import Application
+from tui.app.workspace import Workspace
+from tui.cli.output import Status, say
+
+SWITCH_INTERVAL = 0.0005
+"""Seconds for which an evaluation keeps the interpreter while a key waits for it."""
+
+
+def live(
+    path: Path | None, settings: Settings, ascii_only: bool, theme: str | None, attached: Run | None
+) -> int:
+    workspace = Workspace(settings)
+    opening = None
+    if attached:
+        opening = partial(workspace.attach, attached)
+    elif path:
+        opening = partial(workspace.open, path)
+    app = Application(workspace, opening, ascii_only or not _terminal_has_unicode(), theme)
+    if attached:
+        app.workbench.reveal(app.workbench.panel.result)
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    signal.signal(signal.SIGHUP, lambda *_: _hang_up(app))
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: _soon(app.finish))
+    try:
+        app.run()
+    finally:
+        if not app.finished:
+            _keep_search(workspace)
+        workspace.evaluator.close()
+        workspace.drop_search()
+    say(
+        *(
+            f"The search goes on. To get it back: bscope attach {id}"
+            for id in workspace.left_running
+        )
+    )
+    if not app.finished:
+        return Status.UNFINISHED
+    return Status.BAD_INPUT if workspace.problem and not workspace.session else Status.PASSED
+
+
+def _terminal_has_unicode() -> bool:
+    """Python writes UTF-8 even in the C locale, so the locale's name has to be asked."""
+    names = (os.environ.get(name) for name in ("LC_ALL", "LC_CTYPE", "LANG"))
+    locale = next(filter(None, names), "UTF-8")
+    return all("utf8" in name.lower().replace("-", "") for name in (locale, sys.stdout.encoding))
+
+
+def _keep_search(workspace: Workspace) -> None:
+    """Even a finished one: the line may have been dead for longer than it took."""
+    with suppress(EngineError):
+        workspace.leave_search()
+
+
+def _hang_up(app: Application) -> None:
+    _keep_search(app.workspace)
+    if not os.isatty(1):
+        # Textual would wait for ever to write its farewell to a terminal that has gone.
+        os._exit(Status.UNFINISHED)
+    _soon(app.exit)
+
+
+def _soon(action: Callable[[], object]) -> None:
+    with suppress(RuntimeError):
+        asyncio.get_running_loop().call_soon_threadsafe(action)

@@ -1,0 +1,99 @@
+"""The one way from text to the terminal: roles become styles, and characters become safe."""
+
+from __future__ import annotations
+
+import unicodedata
+from functools import lru_cache
+from itertools import accumulate
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.style import Style
+from rich.text import Span, Text
+from rich.theme import Theme as RichTheme
+from textual.strip import Strip
+
+from bcore.source import printable
+from tui.app.themes import Theme
+
+_DRAWING = dict(
+    zip(
+        "╭╮╰╯├┤─│┏┓┗┛┣┫━┃▌▏▎▍▋▊▉▁▂▃▄▅▆▇█✓✗●○▸▾▶·×›−◐◓◑◒",
+        "++++++-|######=|>..-=##__..ooO#+X*->v>-x>-|/-\\",
+        strict=True,
+    )
+)
+_WORDS = {"…": "...", "←": "<--"}
+# The last four are Rodin's, from the private use area: no ordinary font has them.
+_MATHEMATICS = {
+    "∈": ":", "∉": "/:", "⊆": "<:", "⊈": "/<:", "⊂": "<<:", "⊄": "/<<:", "∪": "\\/", "∩": "/\\",
+    "∖": "\\", "∅": "{}", "∧": "&", "∨": " or ", "¬": "not ", "⇒": "=>", "⇔": "<=>", "∀": "!",
+    "∃": "#", "≠": "/=", "≤": "<=", "≥": ">=", "↦": "|->", "↔": "<->", "→": "-->", "⇸": "+->",
+    "↣": ">->", "⤔": ">+>", "↠": "-->>", "⤀": "+->>", "⤖": ">->>", "◁": "<|", "⩤": "<<|",
+    "▷": "|>", "⩥": "|>>", "⊗": "><", "∥": "||", "∼": "~", "∘": " circ ", "λ": "%", "‥": "..",
+    "∗": "*", "÷": "/", "ℕ": "NAT", "ℤ": "INT", "ℙ": "POW", "⋃": "UNION", "⋂": "INTER",
+    "≔": ":=", "∣": "|", "⊤": "true", "⊥": "false", "⦂": " oftype ",
+    "\ue100": "<<->", "\ue101": "<->>", "\ue102": "<<->>", "\ue103": "<+",
+}  # fmt: skip
+_ASCII = _DRAWING | _WORDS | _MATHEMATICS
+
+
+class Look:
+    """A theme and a character set. Every `Text` here is styled with the names of roles."""
+
+    def __init__(self, theme: Theme, ascii_only: bool) -> None:
+        self.theme = theme
+        self.ascii_only = ascii_only
+        self._console = Console(theme=RichTheme(theme.roles, inherit=False))
+        self._base = Style(color=theme.screen["foreground"], bgcolor=theme.screen["background"])
+        self._spell = lru_cache(1024)(self._spelling)
+        self._strips = lru_cache(1024)(self._render)
+
+    def safe(self, text: Text | str) -> Text:
+        """A copy that holds only characters which this terminal will simply show."""
+        text = Text.assemble(text)
+        plain = text.plain
+        if plain.isprintable() and (not self.ascii_only or plain.isascii()):
+            return text
+        pieces = [self._spell(character) for character in plain]
+        at = [0, *accumulate(map(len, pieces))]
+        spans = [Span(at[start], at[end], role) for start, end, role in text.spans]
+        return Text("".join(pieces), spans=spans)
+
+    def _spelling(self, character: str) -> str:
+        shown = printable(character)
+        if shown == character and (not self.ascii_only or shown.isascii()):
+            return shown
+        letter = unicodedata.normalize("NFKD", shown)[0]
+        return _ASCII.get(character, letter if letter.isascii() else "?")
+
+    def fit(self, text: Text | str, width: int, aside: Text | str = "") -> Text:
+        """Exactly `width` cells: the text, cut short if need be, and `aside` at the right."""
+        if aside:
+            right = self.safe(aside)
+            room = min(right.cell_len + 1, max(width // 2, width - self.safe(text).cell_len))
+            right = self.fit(right, room - 1)
+            return Text.assemble(self.fit(text, width - room), " ", right)
+        line = self.safe(text)
+        spare = max(width, 0) - line.cell_len
+        if spare >= 0:
+            return line.append(" " * spare)
+        dots = self._spell("…")[: max(width, 0)]
+        line.plain = set_cell_size(line.plain, max(width, 0) - cell_len(dots))
+        return line.append(dots, "muted")
+
+    def wrap(self, text: Text | str, width: int, lead: Text | str = "") -> list[Text]:
+        """Lines of at most `width` cells, the first after `lead` and the others as far in."""
+        lead = self.safe(lead)
+        first, *rest = self.safe(text).wrap(self._console, max(width - lead.cell_len, 8))
+        for line in (first, *rest):
+            line.rstrip()
+        return [lead + first, *(Text(" " * lead.cell_len) + line for line in rest)]
+
+    def strip(self, text: Text, width: int) -> Strip:
+        whole = Text.assemble(text)
+        return self._strips(whole.plain, tuple(whole.spans), width)
+
+    def _render(self, plain: str, spans: tuple[Span, ...], width: int) -> Strip:
+        line = self.fit(Text(plain, spans=list(spans)), width)
+        return Strip(line.render(self._console), width).apply_style(self._base).simplify()

@@ -1,0 +1,1 @@
+"""The reachability panel: the view in which a search is watched."""

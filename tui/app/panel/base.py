@@ -1,0 +1,37 @@
+"""What the panes of the search panel share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from rich.text import Text
+
+from symbolic.events import TraceStep
+from tui.app.panel.search import Search
+from tui.app.widgets.pane import Pane
+
+_EIGHTHS = " ▏▎▍▍▋▊▉"
+
+
+class PanelPane(Pane):
+    @property
+    def search(self) -> Search:
+        assert self.workspace.search, "the panel is shown only once there is a search"
+        return self.workspace.search
+
+    def open_trace(self, label: str, trace: Callable[[], Sequence[TraceStep]]) -> None:
+        """Get a trace from the engine, replay it, and show it in the animator."""
+        hunt = self.search.hunt
+        assert hunt, "there are traces only of a search that has started"
+        show = self.application.workbench.show_trace
+        self.workspace.attempt(label, lambda: hunt.retrace(trace()), show)
+
+    def table_line(self, name: Text | str, cells: Sequence[str], widths: Sequence[int]) -> Text:
+        """Figures at the right of their columns, after a name that takes the rest."""
+        figures = "".join(cell.rjust(width + 1) for cell, width in zip(cells, widths, strict=True))
+        return self.look.fit(name, self.columns - len(figures)).append(figures)
+
+
+def bar(part: int, whole: int, width: int) -> str:
+    full, rest = divmod(part * width * 8 // whole if whole else 0, 8)
+    return ("█" * full + _EIGHTHS[rest].strip() or _EIGHTHS[part > 0]).ljust(width)

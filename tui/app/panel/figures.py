@@ -1,0 +1,105 @@
+"""The gauges of the search, and how they compare with the search before it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from tui.app.panel.base import PanelPane
+from tui.app.panel.search import Search
+from tui.app.widgets.pane import Row
+from tui.app.words import duration, factor, number, size
+
+LABEL = 7
+FIGURE = 11
+
+
+class FiguresPane(PanelPane):
+    TITLE = "Figures"
+    HELP = """
+        calls  The next-state calls made, those that an explicit search would have made by now (one
+        for each state and operation), and how many times more that is.
+
+        nodes  The sizes of the decision diagrams: of the visited set, of the frontier (the states
+        still to be expanded), of the transition relations learned so far, and the most nodes that
+        were in use at one time.
+
+        kernel  How full the table of nodes is, garbage included; how many diagram operations were
+        answered from the cache; and how often garbage has been collected.
+
+        engine  The memory of all the search's processes, and the states found in a second.
+
+        before  The same figures for the previous search of this model.
+    """
+
+    def rows(self) -> list[Row]:
+        return [row for label, figures in self._groups() for row in self._flow(label, figures)]
+
+    def _groups(self) -> Iterator[tuple[str, list[Text]]]:
+        search, progress = self.search, self.search.progress
+        explicit = progress.expanded * len(progress.operations)
+        yield (
+            "calls",
+            [
+                _figure(number(search.calls, FIGURE), "made"),
+                _figure(number(explicit, FIGURE), "if explicit"),
+                _figure(factor(explicit, search.calls), "reuse", "reused"),
+            ],
+        )
+        if search.symbolic:
+            yield (
+                "nodes",
+                [
+                    _figure(number(progress.visited_nodes), "visited", "visited"),
+                    _figure(number(progress.frontier_nodes), "frontier", "frontier"),
+                    _figure(number(progress.relation_nodes), "relations", "nodes"),
+                    _figure(number(progress.peak_nodes), "peak"),
+                ],
+            )
+        if kernel := progress.kernel:
+            used = _percent(kernel.table_nodes, kernel.table_capacity)
+            yield (
+                "kernel",
+                [
+                    _figure(used, f"of {number(kernel.table_capacity, 7)} nodes"),
+                    _figure(_percent(kernel.cache_hits, kernel.cache_lookups), "cache hits"),
+                    _figure(number(kernel.collections), "collections"),
+                ],
+            )
+        rate = progress.states * 1000 // max(round(progress.seconds * 1000), 1)
+        yield (
+            "engine",
+            [_figure(size(progress.memory), ""), _figure(number(rate, FIGURE), "states/s")],
+        )
+        if self.workspace.previous_search:
+            yield "before", _summary(self.workspace.previous_search)
+
+    def _flow(self, label: str, figures: list[Text]) -> Iterator[Row]:
+        line = Text.assemble((label.ljust(LABEL), "heading"), figures[0])
+        for figure in figures[1:]:
+            if line.cell_len + 2 + figure.cell_len > self.columns:
+                yield Row(line)
+                line = Text(" " * LABEL) + figure
+            else:
+                line = Text.assemble(line, "  ", figure)
+        yield Row(line)
+
+
+def _figure(value: str, meaning: str, role: str = "") -> Text:
+    return Text.assemble((value, role), (meaning and f" {meaning}", "muted"))
+
+
+def _percent(part: int, whole: int) -> str:
+    return f"{100 * part // max(whole, 1)}%"
+
+
+def _summary(search: Search) -> list[Text]:
+    progress = search.progress
+    return [
+        _figure(f"{search.strategy}, {duration(progress.seconds)}", search.standing().words),
+        _figure(number(progress.states, FIGURE), "states"),
+        _figure(number(search.calls, FIGURE), "calls"),
+        _figure(number(progress.peak_nodes), "peak"),
+        _figure(size(progress.memory), ""),
+    ]

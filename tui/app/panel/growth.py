@@ -1,0 +1,80 @@
+"""Plots of the states and nodes over the levels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import ceil, log
+
+from rich.text import Text
+
+from tui.app.panel.base import PanelPane
+from tui.app.widgets.pane import Row
+from tui.app.words import number
+
+_EIGHTHS = " ▁▂▃▄▅▆▇█"
+_SERIES = (
+    ("total states", "visited", "visited"),
+    ("new states", "new", "frontier"),
+    ("diagram nodes", "nodes", "nodes"),
+)
+SIDE_BY_SIDE = 90
+"""From this width the plots stand beside, not above, each other."""
+GAP = 3
+
+
+def plot(values: Sequence[int], width: int, height: int, logarithmic: bool) -> list[str]:
+    """Columns from the top down. One that stands for several values shows the largest."""
+    count = len(values)
+    peaks = [
+        max(values[x * count // width : max((x + 1) * count // width, x * count // width + 1)])
+        for x in range(width)
+    ]
+    sizes = [log(peak + 1) for peak in peaks] if logarithmic else peaks
+    top = max(sizes) or 1
+    eighths = [max(ceil(size / top * height * 8), size > 0) for size in sizes]
+    return [
+        "".join(_EIGHTHS[max(0, min(column - 8 * y, 8))] for column in eighths)
+        for y in reversed(range(height))
+    ]
+
+
+class GrowthPane(PanelPane):
+    TITLE = "Growth"
+    HELP = """
+        The columns of the Levels pane as plots, from level 0 at the left to the newest at the
+        right. Each plot is scaled to its own largest value, which stands above it.
+
+        A symbolic search pays off when the states grow far faster than the nodes.
+    """
+
+    logarithmic = False
+
+    def rows(self) -> list[Row]:
+        outline = self.search.levels.outline()
+        if not outline:
+            return self.hint("No level has been finished.")
+        series = _SERIES if self.search.symbolic else _SERIES[:2]
+        beside = self.columns >= SIDE_BY_SIDE
+        width = (self.columns + GAP) // len(series) - GAP if beside else self.columns
+        height = max(self.page - 1 if beside else (self.page - 1) // len(series), 2) - 1
+        axis = Text(
+            self.look.fit("level 0", width, number(len(self.search.levels) - 1)).plain, "muted"
+        )
+        charts = [
+            self._chart(name, [getattr(level, field) for level in outline], role, width, height)
+            for name, field, role in series
+        ]
+        if beside:
+            lines = zip(*([*chart, axis] for chart in charts), strict=True)
+            return [Row(Text(" " * GAP).join(line)) for line in lines]
+        return [*(Row(line) for chart in charts for line in chart), Row(axis)]
+
+    def _chart(
+        self, name: str, values: list[int], role: str, width: int, height: int
+    ) -> list[Text]:
+        top = Text.assemble(("max ", "muted"), number(max(values), 15))
+        columns = plot(values, width, height, self.logarithmic)
+        return [self.look.fit(Text(name, role), width, top), *(Text(c, role) for c in columns)]
+
+    def note(self) -> str:
+        return "logarithmic" if self.logarithmic else "linear"

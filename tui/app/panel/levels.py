@@ -1,0 +1,77 @@
+"""The table of levels, which follows the newest until the user moves away from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from rich.text import Text
+
+from symbolic.search import Reachable
+from tui.app.panel.base import PanelPane
+from tui.app.widgets.pane import LazyRows, Row
+from tui.app.words import number
+
+NARROWEST = 8
+
+
+class LevelsPane(PanelPane):
+    TITLE = "Levels"
+    SCOPES = ("traces", "pane")
+    HELP = """
+        One row for each round of the search. Under bfs and explicit, level n holds the states that
+        are n steps from an initial state. Enter opens a state of that level in the animator.
+
+        new  The states first found in this round: the frontier.
+
+        total  All the states found up to and including it: the visited set.
+
+        nodes  The size of the decision diagram that holds the visited set.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._following = True
+
+    def _widths(self) -> list[int]:
+        room = self.columns - max(len("level"), len(number(len(self.search.levels))))
+        columns = 3 if room >= 3 * (NARROWEST + 1) and self.search.symbolic else 2
+        if columns == 2:
+            return [room // 2 - 1] * 2
+        return [(room - NARROWEST + 1) // 2 - 1] * 2 + [NARROWEST - 2]
+
+    def heading(self) -> list[Text]:
+        widths = self._widths()
+        line = self.table_line("level", ("new", "total", "nodes")[: len(widths)], widths)
+        line.stylize("muted")
+        return [line]
+
+    def rows(self) -> Sequence[Row]:
+        levels, widths = self.search.levels, self._widths()
+
+        def row(index: int) -> Row:
+            cells = [number(*pair) for pair in zip(levels[index], widths, strict=False)]
+            return Row(self.table_line(number(index), cells, widths), index, item=index)
+
+        return LazyRows(len(levels), row)
+
+    def place_cursor(self) -> None:
+        last = len(self.search.levels) - 1
+        self._following |= self.cursor > last
+        if self._following:
+            self.select(last)
+
+    def moved(self) -> None:
+        self._following = self.cursor >= len(self.search.levels) - 1
+
+    def obstacle(self, action: str) -> str:
+        if action == "show_trace" and not (self.search.finished and self.search.levels):
+            return "The states of a level can be opened once the search has ended or is stopped."
+        return ""
+
+    def action_show_trace(self) -> None:
+        level = self.cursor
+        self.open_trace(f"level {level}", partial(self.search.ask, Reachable.sample, level))
+
+    def note(self) -> str:
+        return "" if self._following or self.search.finished else "G follows the newest"

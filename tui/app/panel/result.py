@@ -1,0 +1,117 @@
+"""How the search stands, and what it has found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from tui.app.evaluator import CANCELLED, PENDING
+from tui.app.panel.base import PanelPane
+from tui.app.panel.search import Claim
+from tui.app.widgets.bars import spinner
+from tui.app.widgets.pane import Row
+from tui.app.words import duration, number
+from tui.cli.output import counted, shortened
+from tui.hunt import Counterexample
+
+
+class ResultPane(PanelPane):
+    TITLE = "Result"
+    SCOPES = ("traces", "pane")
+    HELP = """
+        The states found so far and the first finding of each kind. A finding is shown only after
+        the animator has replayed its trace. Enter opens that trace, also while the search goes on.
+
+        complete  Every reachable state was found and checked. Only then does the absence of a
+        finding mean anything.
+
+        cancelled  You stopped it. The figures are those up to then.
+
+        cut short  It ended early or could not decide something, for the reason given.
+    """
+
+    def heading(self) -> list[Text]:
+        search = self.search
+        mark, words, role = search.standing()
+        cost = Text(f"{search.strategy}, {duration(search.progress.seconds)}", "muted")
+        states = search.progress.states
+        count = number(states, self.columns - len(" states so far"))
+        noun = " state" + "s" * (states != 1) + " so far" * (role != "holds")
+        return [
+            self.look.fit(Text(f"{mark or spinner()} {words}", role), self.columns, cost),
+            Text.assemble((count, "heading"), noun),
+        ]
+
+    def rows(self) -> list[Row]:
+        search = self.search
+        rows = [row for claim in search.claims for row in self._claim(claim)]
+        for text, role in self._remarks():
+            rows += self.paragraph(Text(text, role))
+        return rows
+
+    def _claim(self, claim: Claim) -> list[Row]:
+        outcome, kind = claim.outcome, claim.finding.kind
+        if isinstance(outcome, Counterexample):
+            where = f" at step {len(outcome.steps):,}: "
+            text = Text.assemble(
+                (kind, "violated"), where, (shortened(outcome.problem.message), "muted")
+            )
+            return self.paragraph(text, Text("✗ ", "violated"), key=claim, item=claim)
+        words = {
+            PENDING: f"replaying a finding ({kind})…",
+            CANCELLED: f"a finding ({kind}) was not replayed; Enter does that",
+        }.get(
+            outcome,
+            f"the search reported a finding ({kind}) that does not replay: {outcome.reason}",
+        )
+        return self.paragraph(Text(words, "warning"), Text("? ", "warning"), key=claim, item=claim)
+
+    def _remarks(self) -> Iterator[tuple[str, str]]:
+        search = self.search
+        finished = search.finished
+        if finished and not finished.complete and search.standing().words != finished.reason:
+            yield f"Not finished: {finished.reason}.", "warning"
+        if not search.claims:
+            if finished and finished.complete:
+                yield f"No {self._sought()} in any of them.", "holds"
+            else:
+                yield "Nothing found so far.", "muted"
+        if search.request.origin:
+            yield f"From the state at step {len(search.request.origin):,}.", "muted"
+        elif search.started and search.started.setups > 1:
+            yield f"From {counted(search.started.setups, 'setup')} of the constants.", "muted"
+        session = self.workspace.session
+        if session and session.animator is not search.animator:
+            yield "The model has been reloaded since. s searches it again.", "warning"
+        for warning in finished.warnings if finished else ():
+            yield f"Warning: {warning}", "warning"
+
+    def _sought(self) -> str:
+        checklist, machine = self.search.request.checklist, self.search.animator.machine
+        sought = {
+            "deadlock": checklist.deadlock,
+            "invariant violation": checklist.invariant and machine.invariants,
+            "false assertion": checklist.assertions and machine.assertions,
+            "goal": self.search.hunt and self.search.hunt.inspector.goal,
+            f"step of {checklist.action}": checklist.action,
+        }
+        kinds = ", ".join(kind for kind, wanted in sought.items() if wanted)
+        return f"{kinds} or run-time error" if kinds else "run-time error"
+
+    def obstacle(self, action: str) -> str:
+        if action != "show_trace":
+            return ""
+        claim = self.selected.item
+        if claim is None:
+            return "Nothing has been found."
+        usable = claim.outcome is CANCELLED or isinstance(claim.outcome, Counterexample)
+        return "" if usable else "Its trace has not been replayed."
+
+    def action_show_trace(self) -> None:
+        claim = self.selected.item
+        if claim.outcome is CANCELLED:
+            self.search.replay(claim, self.workspace.evaluator)
+        else:
+            problem, steps = claim.outcome
+            self.application.workbench.show_trace(steps, problem)

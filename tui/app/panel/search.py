@@ -1,0 +1,168 @@
+"""One search as the app knows it. A thread of its own takes the engine's events."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from bcore.animation.animator import Animator
+from bcore.source import InputError
+from symbolic.engine import EngineError, Run
+from symbolic.events import Event, Finding, Finished, Levels, Progress, Started
+from tui.app.evaluator import PENDING, Evaluator, Missing
+from tui.app.panel.levels_log import LevelsLog
+from tui.app.session import Standing
+from tui.hunt import Counterexample, Hunt, Request
+
+T = TypeVar("T")
+
+CANCELLED = "cancelled"
+_POLL = 0.05
+_FAREWELL = 3.0
+"""Seconds to wait for an engine that was told to stop."""
+
+
+@dataclass(eq=False)
+class Claim:
+    """What the engine has found. It counts only once the animator has replayed it."""
+
+    finding: Finding
+    outcome: Counterexample | Missing = PENDING
+
+
+class Search:
+    def __init__(self, request: Request, animator: Animator, attached: Run | None = None) -> None:
+        self.request = request
+        self.animator = animator
+        self.started: Started | None = None
+        self.levels = LevelsLog()
+        self.progress = Progress(0.0, 0, 0, [])
+        self.claims: list[Claim] = []
+        self.finished: Finished | None = None
+        self.paused = False
+        self.questions: list[str] = []
+        self.hunt: Hunt | None = None
+        self._run = attached
+        self._stopping = self._leaving = self._news = False
+        self._replayed = 0
+        self._asker = ThreadPoolExecutor(1)
+        self._thread = threading.Thread(target=self._follow, daemon=True)
+        self._thread.start()
+
+    @property
+    def strategy(self) -> str:
+        return self.started.strategy if self.started else self.request.strategy
+
+    @property
+    def symbolic(self) -> bool:
+        return self.strategy != "explicit"
+
+    @property
+    def calls(self) -> int:
+        return sum(figures.calls for figures in self.progress.operations)
+
+    @property
+    def findings(self) -> list[Counterexample]:
+        return [claim.outcome for claim in self.claims if isinstance(claim.outcome, Counterexample)]
+
+    def standing(self) -> Standing:
+        """Without a mark while it is under way."""
+        if not self.finished:
+            if self._stopping:
+                return Standing("", "stopping", "warning")
+            if self.paused:
+                return Standing("=", "paused", "warning")
+            return Standing("", "running" if self.started else "starting", "visited")
+        outcomes = [claim.outcome for claim in self.claims]
+        if PENDING in outcomes:
+            return Standing("", "replaying", "visited")
+        if self.finished.complete and len(self.findings) == len(outcomes):
+            return Standing("✓", "complete", "holds")
+        words = CANCELLED if self.finished.reason == CANCELLED else "cut short"
+        return Standing("!", words, "warning")
+
+    def poll(self, evaluator: Evaluator) -> bool:
+        """Have new findings replayed, and say whether there is anything new to show."""
+        news, self._news = self._news, False
+        for claim in self.claims[self._replayed :]:
+            self._replayed += 1
+            self.replay(claim, evaluator)
+        return news
+
+    def replay(self, claim: Claim, evaluator: Evaluator) -> None:
+        assert self.hunt
+        claim.outcome = PENDING
+        confirm = partial(self.hunt.confirm, claim.finding)
+        evaluator.run("the replay of a finding", confirm, partial(setattr, claim, "outcome"))
+
+    def ask(self, question: Callable[..., T], *arguments: object) -> T:
+        """Put a question to the reachable set. It blocks, so it is for the evaluator."""
+        if not self._run:
+            raise ValueError("the search did not start")
+        answer = self._asker.submit(self._run.ask, question, *arguments)
+        try:
+            # In short waits, between which the evaluator can interrupt us.
+            while not wait([answer], _POLL).done:
+                pass
+        finally:
+            if not (answer.done() or answer.cancel()):
+                self._run.cancel()
+        return answer.result()
+
+    def toggle_pause(self) -> None:
+        assert self._run
+        (self._run.resume if self.paused else self._run.pause)()
+        self.paused = not self.paused
+
+    def stop(self) -> None:
+        self._stopping = True
+        if self._run:
+            self._run.cancel(CANCELLED)
+
+    def detach(self) -> str | None:
+        """Let the engine go on without us. Gives the id under which it can be found again."""
+        self._leaving = True
+        if not self._run:
+            self._thread.join(_FAREWELL)
+        if self._run and self.paused:
+            self.toggle_pause()
+        return self._run.detach() if self._run else None
+
+    def close(self) -> None:
+        if not (self._leaving or self.finished):
+            self.stop()
+        self._thread.join(_FAREWELL)
+        if self._run and not self._thread.is_alive():
+            self._run.close()
+        self._asker.shutdown(wait=False, cancel_futures=True)
+
+    def _follow(self) -> None:
+        try:
+            self.hunt = Hunt(self.request, self.animator)
+            self._run = self._run or self.hunt.start(fresh=True)
+        except (InputError, EngineError) as error:
+            self._take(Finished(False, str(error), []))
+            return
+        if self._stopping:
+            self.stop()
+        while not (self.finished or self._leaving):
+            for event in self._run.poll(_POLL):
+                self._take(event)
+
+    def _take(self, event: Event) -> None:
+        match event:
+            case Started():
+                self.started, self.levels = event, LevelsLog()
+            case Levels():
+                self.levels.extend(event.levels)
+            case Progress():
+                self.progress = event
+            case Finding():
+                self.claims.append(Claim(event))
+            case Finished():
+                self.finished = event
+        self._news = True

@@ -1,0 +1,117 @@
+"""The panes of the search panel, and the actions that steer a search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from bcore.animation.animator import require_predicate
+from symbolic.search import Reachable
+from tui.app.actions import Action
+from tui.app.animator.formulas import FormulaPrompt
+from tui.app.panel.calls import CallsPane
+from tui.app.panel.figures import FiguresPane
+from tui.app.panel.growth import GrowthPane
+from tui.app.panel.levels import LevelsPane
+from tui.app.panel.matrix import MatrixPane
+from tui.app.panel.nodes import NodesPane
+from tui.app.panel.questions import QuestionsPane
+from tui.app.panel.result import ResultPane
+from tui.app.panel.search import Search
+from tui.app.widgets.dialogs import Choice, Chooser
+from tui.app.widgets.files import SavePrompt
+from tui.app.widgets.view import View
+from tui.exports import diagram_dot, levels_csv, state_graph_dot
+
+
+class PanelView(View):
+    SCOPES = ("panel",)
+
+    def __init__(self) -> None:
+        self.result = ResultPane()
+        self.growth = GrowthPane()
+        self.questions = QuestionsPane()
+        super().__init__(
+            side=(self.result, LevelsPane()),
+            main=(FiguresPane(),),
+            deck=(self.growth, CallsPane(), NodesPane(), MatrixPane(), self.questions),
+        )
+
+    @property
+    def search(self) -> Search:
+        return self.result.search
+
+    def obstacle(self, action: str) -> str:
+        search = self.workspace.search
+        if not search:
+            return "There has been no search. s starts one."
+        if action == "pause" and (search.finished or not search.started):
+            return "The search is not running."
+        if action == "ask" and not search.finished:
+            return "The states can be questioned once the search has ended or is stopped."
+        return ""
+
+    def label(self, action: Action) -> str:
+        if action.id == "pause" and self.search.paused and not self.search.finished:
+            return "resume"
+        if action.id == "scale" and self.growth.logarithmic:
+            return "linear scale"
+        return action.label
+
+    def action_pause(self) -> None:
+        self.search.toggle_pause()
+
+    def action_scale(self) -> None:
+        self.growth.logarithmic = not self.growth.logarithmic
+        self.bring_forward(self.growth)
+
+    def action_ask(self) -> None:
+        questions, animator = self.search.questions, self.search.animator
+
+        def ask(text: str, _: object) -> None:
+            questions[:] = [*(other for other in questions if other != text), text]
+            self.questions.seek((text, "count"))
+            self.application.workbench.reveal(self.questions)
+
+        self.application.open(
+            FormulaPrompt(
+                "How many states satisfy…",
+                "ask",
+                ask,
+                animator,
+                read=lambda text: require_predicate(animator.read(text)),
+                about="A predicate on the constants and variables.",
+                earlier=list(questions),
+            )
+        )
+
+    def action_export(self) -> None:
+        search = self.search
+
+        def export(name: str, about: str, suffix: str, content: Callable[[], str]) -> Choice:
+            file = search.animator.machine.name + suffix
+            return Choice(
+                name, lambda: self.application.open(SavePrompt(name, file, content)), about
+            )
+
+        def diagram() -> str:
+            if not search.finished:
+                raise ValueError("the search has not ended")
+            return diagram_dot(search.ask(Reachable.diagram))
+
+        choices = [
+            export(
+                "Levels",
+                "the figures of each level, as CSV",
+                ".csv",
+                partial(levels_csv, search.levels),
+            ),
+            export(
+                "State graph",
+                "every state and step of a small model, as DOT",
+                ".dot",
+                partial(state_graph_dot, search.animator),
+            ),
+            export("Diagram", "the visited set as a decision diagram, as DOT", "-ldd.dot", diagram),
+        ]
+        self.application.open(Chooser("Export", choices))

@@ -1,0 +1,49 @@
+"""The models that can be opened: detached searches, the files nearby, and the examples."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from bcore.source import InputError
+from bcore.syntax.text import read_source
+from symbolic.engine import list_runs
+from tui.app.widgets.dialogs import Choice
+from tui.resources import MODELS
+
+SUFFIXES = {".mch", ".ref", ".imp", ".sys", ".eventb", ".bum"}
+_FIRST_SENTENCE = re.compile(r"\s*(?:/\*|//)\s*(.*?)(?:[.:]\s|\*/|\n)")
+
+
+def model_choices(open_model: Callable[[Path], object]) -> Iterator[Choice]:
+    for path in _models(Path(), "*"):
+        yield Choice(path.name, partial(open_model, path), group="In this folder")
+    for path in (*_models(MODELS, "*"), *_models(MODELS, "*/*")):
+        name = str(path.relative_to(MODELS))
+        yield Choice(name, partial(open_model, path), _about(path), group="Examples")
+
+
+def run_choices(attach: Callable[[str], object]) -> Iterator[Choice]:
+    for record in reversed(list_runs()):
+        if summary := record.summary:
+            about = ", ".join([record.id, record.status, *(f"found {k}" for k in summary.findings)])
+            name = summary.about.title
+            yield Choice(name, partial(attach, record.id), about, group="Detached searches")
+
+
+def _models(folder: Path, pattern: str) -> list[Path]:
+    try:
+        return sorted(path for path in folder.glob(pattern) if path.suffix.lower() in SUFFIXES)
+    except OSError:
+        return []
+
+
+def _about(path: Path) -> str:
+    """An example opens with a comment that says what it shows."""
+    try:
+        found = _FIRST_SENTENCE.match(read_source(path).text)
+    except InputError:
+        return ""
+    return found[1].strip(" .") if found else ""

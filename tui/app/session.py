@@ -1,0 +1,88 @@
+"""One loaded machine, where the user stands in it, and what is known about that state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from bcore.animation.animator import Animator, State, Step, Verdict
+from bcore.animation.history import History
+from bcore.model.machine import Operation
+from tui.app.animator.listing import Listing, list_steps
+from tui.app.evaluator import Evaluator, Missing
+
+FIRST_STEPS = 12
+"""How many steps of each operation are listed until the user asks for more."""
+
+
+class Standing(NamedTuple):
+    mark: str
+    words: str
+    role: str
+
+
+class Session:
+    def __init__(self, animator: Animator, evaluator: Evaluator) -> None:
+        self.animator = animator
+        self.machine = animator.machine
+        self.history = History(animator.root)
+        self.seen: set[State] = set()
+        self._lookup = evaluator.lookup
+
+    @property
+    def state(self) -> State:
+        return self.history.state
+
+    @property
+    def previous_state(self) -> State | None:
+        parent = self.history.current.parent
+        return parent.state if parent else None
+
+    def take(self, steps: Iterable[Step]) -> None:
+        """Go on from the current state."""
+        for step in steps:
+            self.history.fire(step)
+            self.seen.add(step.target)
+
+    def follow(self, trace: Iterable[Step]) -> None:
+        """Go along a trace from the root. What was there before stays as a branch."""
+        self.history.go_to(self.history.root)
+        self.take(trace)
+
+    def listing(self, operation: Operation, limit: int = FIRST_STEPS) -> Listing | Missing:
+        return self._lookup(operation.name, list_steps, self.animator, self.state, operation, limit)
+
+    def invariants(self, state: State) -> list[Verdict] | Missing:
+        return self._lookup("the invariant", self.animator.invariants, state)
+
+    def assertions(self, state: State) -> list[Verdict] | Missing:
+        return self._lookup("the assertions", self.animator.assertions, state)
+
+    def standing(self, state: State) -> Standing:
+        """How the invariant and the assertions fare in a state."""
+        if not state.initialised:
+            return Standing("○", "not initialised", "muted")
+        invariant = _standing("invariant", self.invariants(state))
+        if invariant.role != "holds" or not self.machine.assertions:
+            return invariant
+        assertion = _standing("assertion", self.assertions(state))
+        return invariant if assertion.role in ("holds", "muted") else assertion
+
+    def stuck(self) -> bool:
+        """Whether it is certain that there is no step from the current state."""
+        listings = [self.listing(operation) for operation in self.animator.operations(self.state)]
+        return all(
+            isinstance(listing, Listing) and not (listing.offers or listing.faults)
+            for listing in listings
+        )
+
+
+def _standing(subject: str, verdicts: list[Verdict] | Missing) -> Standing:
+    if isinstance(verdicts, Missing):
+        return Standing("?", f"{subject} not checked", "muted")
+    broken = [verdict for verdict in verdicts if not verdict.holds]
+    if any(verdict.fault is None for verdict in broken):
+        return Standing("✗", f"{subject} violated", "violated")
+    if broken:
+        return Standing("?", f"{subject} has no value", "warning")
+    return Standing("✓", f"{subject} holds", "holds")

@@ -1,0 +1,267 @@
+"""A framed list of rows with a cursor. Only the rows in view are ever drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from itertools import accumulate
+from typing import Any, ClassVar, NamedTuple
+
+from rich.text import Text
+from textual import events
+from textual.message import Message
+
+from bcore.source import Span
+from tui.app.actions import Responder
+from tui.app.widgets.canvas import Canvas
+
+MARGINS = 4
+"""The columns of a pane that its frame, the cursor's mark and the padding take."""
+WHEEL_ROWS = 3
+
+_ANY = object()
+
+
+class Row(NamedTuple):
+    text: Text | str = ""
+    key: Hashable = None
+    """The cursor stops only at rows with a key, and stays with it when the rows change.
+    Neighbours with the same key are lines of one item."""
+    aside: Text | str = ""
+    item: Any = None
+    span: Span | None = None
+    """What the source pane shows for it."""
+
+
+class LazyRows(Sequence[Row]):
+    """Rows that are made when they are looked at."""
+
+    def __init__(self, length: int, row: Callable[[int], Row]) -> None:
+        self._indices = range(length)
+        self._row = row
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._row(self._indices[index])
+
+
+def matches(query: str, text: str) -> bool:
+    """What every filter means: each word of the query is somewhere in the text."""
+    return all(word in text.casefold() for word in query.casefold().split())
+
+
+class Pane(Canvas, Responder, can_focus=True):
+    FOCUS_ON_CLICK = False
+    SCOPES: ClassVar[tuple[str, ...]] = ("pane",)
+    TITLE: ClassVar[str] = ""
+    HELP: ClassVar[str] = ""
+    """Paragraphs. One that starts with a term and two spaces defines that term."""
+    SHOWS_SELECTION: ClassVar[bool] = False
+    """Whether the selected row matters, and so is marked, while another pane has the focus."""
+
+    class Chosen(Message):
+        """A click asks for the focus to go to a pane."""
+
+        def __init__(self, pane: Pane) -> None:
+            super().__init__()
+            self.pane = pane
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.digit = ""
+        self.tabs: Sequence[Pane] = (self,)
+        """The panes that take turns in this place."""
+        self.cursor = 0
+        self.top = 0
+        self.columns = 0
+        self.page = 0
+        self._rows: Sequence[Row] = ()
+        self._key: Hashable = None
+        self._first_line = 1
+
+    def rows(self) -> Sequence[Row]:
+        """For a pane whose inside is `columns` wide and shows `page` rows."""
+        raise NotImplementedError
+
+    def heading(self) -> list[Text]:
+        """Lines above the rows that do not scroll."""
+        return []
+
+    def note(self) -> Text | str:
+        """A few words for the bottom of the frame."""
+        return ""
+
+    def caption(self) -> str:
+        return f"{self.digit} {self.TITLE}".strip()
+
+    @property
+    def active(self) -> bool:
+        return self.screen.focused is self
+
+    @property
+    def selected(self) -> Row:
+        row = self._rows[self.cursor] if self.cursor < len(self._rows) else Row()
+        return Row() if row.key is None else row
+
+    def paragraph(self, text: Text | str, lead: Text | str = "", **fields: Any) -> list[Row]:
+        """The rows of one item whose text is wrapped."""
+        return [Row(line, **fields) for line in self.look.wrap(text, self.columns, lead)]
+
+    def hint(self, text: str) -> list[Row]:
+        return self.paragraph(Text(text, "muted"))
+
+    def select(self, index: int) -> None:
+        """Put the cursor on a row, and that row in view."""
+        self.cursor = last = max(0, min(index, len(self._rows) - 1))
+        self._key = self.selected.key
+        while self._key is not None and self._key_at(last + 1) == self._key:
+            last += 1
+        self.top = min(max(self.top, last - self.page + 1), self.cursor)
+
+    def moved(self) -> None:
+        """The user has moved the cursor."""
+
+    def place_cursor(self) -> None:
+        """Keep the cursor with its item after the rows were made anew."""
+        if self._key is None or self._key_at(self.cursor) != self._key:
+            stops = [i for i in range(len(self._rows)) if self._is_stop(i)]
+            same = [i for i in stops if self._rows[i].key == self._key]
+            near = [i for i in stops if i >= self.cursor] if self._key is _ANY else []
+            if stops:
+                self.select((same or near or stops)[0])
+
+    def seek(self, key: Hashable) -> None:
+        """Select an item when the rows are next made."""
+        self._key = key
+
+    def keep_place(self) -> None:
+        """The selected item is about to go: select whichever takes its place."""
+        self._key = _ANY
+
+    def action_down(self) -> None:
+        self._step(1)
+
+    def action_up(self) -> None:
+        self._step(-1)
+
+    def action_page_down(self) -> None:
+        self._leap(self.page)
+
+    def action_page_up(self) -> None:
+        self._leap(-self.page)
+
+    def action_top(self) -> None:
+        self._leap(-len(self._rows))
+
+    def action_bottom(self) -> None:
+        self._leap(len(self._rows))
+
+    def _step(self, direction: int) -> None:
+        """Go to the next stop, or scroll towards it if it is far out of view."""
+        edge = self.top + self.page + 1 if direction > 0 else self.top - 2
+        if not self._stop_in(range(self.cursor + direction, edge, direction)):
+            self._scroll(direction)
+
+    def _leap(self, distance: int) -> None:
+        goal = max(0, min(self.cursor + distance, len(self._rows) - 1))
+        self._scroll(distance)
+        self._stop_in(range(goal, self.cursor, -1 if distance > 0 else 1))
+
+    def _stop_in(self, indices: range) -> bool:
+        stop = next(filter(self._is_stop, indices), None)
+        if stop is not None:
+            self.select(stop)
+            self.moved()
+        return stop is not None
+
+    def _scroll(self, distance: int) -> None:
+        self.top = max(0, min(self.top + distance, len(self._rows) - self.page))
+
+    def _key_at(self, index: int) -> Hashable:
+        return self._rows[index].key if 0 <= index < len(self._rows) else None
+
+    def _is_stop(self, index: int) -> bool:
+        return self._key_at(index) not in (None, self._key_at(index - 1))
+
+    def on_click(self, event: events.Click) -> None:
+        chosen, index = self, self.top + event.y - self._first_line
+        if event.y == 0:
+            starts = accumulate((len(tab.caption()) + 1 for tab in self.tabs), initial=3)
+            passed = [tab for tab, x in zip(self.tabs, starts, strict=False) if x <= event.x]
+            chosen = passed[-1] if passed else self
+        elif index >= self.top and self._key_at(index) is not None:
+            self._stop_in(range(index, -1, -1))
+            if event.chain == 2:
+                self.app.simulate_key("enter")
+        self.post_message(self.Chosen(chosen))
+        self.application.redraw()
+
+    def on_mouse_scroll_down(self) -> None:
+        self._scroll(WHEEL_ROWS)
+        self.application.redraw()
+
+    def on_mouse_scroll_up(self) -> None:
+        self._scroll(-WHEEL_ROWS)
+        self.application.redraw()
+
+    def draw(self, width: int, height: int) -> list[Text]:
+        self.columns = max(width - MARGINS, 1)
+        heading = self.heading()
+        page = max(height - 2 - len(heading), 1)
+        resized, self.page = page != self.page, page
+        self._first_line = 1 + len(heading)
+        self._rows = self.rows()
+        self.place_cursor()
+        if resized and self._key is not None:
+            self.select(self.cursor)
+        self._scroll(0)
+
+        role = "focus" if self.active else "border"
+        corners, flat, side = ("┏┓┗┛", "━", "┃") if self.active else ("╭╮╰╯", "─", "│")
+        inside = [self.look.fit(Text(" ") + line, width - 3).append(" ") for line in heading]
+        inside += [self._row_line(index) for index in range(self.top, self.top + self.page)]
+        thumb = self._thumb()
+        return [
+            self._rule(corners[0] + flat, self._title(), flat, "", corners[1], role),
+            *(
+                Text.assemble((side, role), line, ("█" if y in thumb else side, role))
+                for y, line in enumerate(inside, 1)
+            ),
+            self._rule(corners[2], "", flat, self.note(), flat + corners[3], role),
+        ]
+
+    def _row_line(self, index: int) -> Text:
+        row = self._rows[index] if index < len(self._rows) else Row()
+        chosen = row.key is not None and row.key == self._key
+        mark = ("▌", "focus") if chosen and self.active else " "
+        line = Text.assemble(mark, self.look.fit(row.text, self.columns, row.aside), " ")
+        if chosen and (self.active or self.SHOWS_SELECTION):
+            line.stylize("cursor" if self.active else "selected")
+        return line
+
+    def _title(self) -> Text:
+        own = "focus" if self.active else "heading"
+        if len(self.tabs) > 1:
+            own = "badge" if self.active else "heading"
+        captions = (Text(tab.caption(), own if tab is self else "muted") for tab in self.tabs)
+        return Text.assemble(" ", Text(" ").join(captions), " ")
+
+    def _rule(
+        self, start: str, title: Text | str, flat: str, note: Text | str, end: str, role: str
+    ) -> Text:
+        words = Text.assemble(title, *((" ", note, " ") if note else ()), style="muted")
+        room = self.columns + MARGINS - len(start + end)
+        words = self.look.fit(words, min(room, self.look.safe(words).cell_len))
+        fill = flat * (room - words.cell_len)
+        before, after = (start, fill + end) if title else (start + fill, end)
+        return Text.assemble((before, role), words, (after, role))
+
+    def _thumb(self) -> range:
+        """The lines of the frame that show which part of the rows is in view."""
+        hidden = len(self._rows) - self.page
+        if hidden <= 0:
+            return range(0)
+        length = max(1, self.page * self.page // len(self._rows))
+        start = self._first_line + round((self.page - length) * self.top / hidden)
+        return range(start, start + length)

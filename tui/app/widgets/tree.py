@@ -1,0 +1,100 @@
+"""A pane whose rows open to show further rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, ClassVar, NamedTuple
+
+from rich.text import Text
+
+from bcore.source import Span
+from tui.app.evaluator import CANCELLED, PENDING, Missing
+from tui.app.widgets.pane import Pane, Row
+
+PAGE = 100
+"""How many more items of a long list are shown at each request."""
+
+Path = tuple[Hashable, ...]
+
+
+class Node(NamedTuple):
+    key: Hashable
+    """Unique among its siblings. None for a remark, at which the cursor does not stop."""
+    text: Text | str
+    aside: Text | str = ""
+    children: Callable[[], Iterable[Node]] | None = None
+    open: bool = False
+    """Until the user says otherwise."""
+    wraps: bool = True
+    """Whether opening it shows all of its text."""
+    item: Any = None
+    span: Span | None = None
+
+
+def remark(text: str, role: str = "muted") -> Node:
+    return Node(None, Text(text, role), open=True)
+
+
+def absence(missing: Missing) -> Node:
+    """What stands in the place of a result."""
+    return remark(missing.reason, "muted" if missing in (PENDING, CANCELLED) else "violated")
+
+
+class TreePane(Pane):
+    SCOPES: ClassVar[tuple[str, ...]] = ("tree", "pane")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._opened: dict[Path, bool] = {}
+        self._open_now: set[Path] = set()
+        self._limits: dict[Path, int] = {}
+
+    def nodes(self) -> Iterable[Node]:
+        raise NotImplementedError
+
+    def rows(self) -> list[Row]:
+        self._open_now.clear()
+        return list(self._flatten(self.nodes(), ()))
+
+    def obstacle(self, action: str) -> str:
+        return "Nothing is selected." if action == "unfold" and not self.selected.key else ""
+
+    def action_unfold(self) -> None:
+        path = self.selected.key
+        assert isinstance(path, tuple)
+        if self.selected.item is _MORE:
+            self._limits[path[:-1]] = path[-1] + PAGE
+            self.keep_place()
+        else:
+            self._opened[path] = path not in self._open_now
+
+    def _flatten(self, nodes: Iterable[Node], parent: Path) -> Iterator[Row]:
+        indent = "  " * len(parent)
+        limit = self._limits.get(parent, PAGE) if parent else None
+        for position, node in enumerate(nodes):
+            if position == limit:
+                yield Row(Text(f"{indent}  … more", "muted"), (*parent, limit), item=_MORE)
+                return
+            path = (*parent, node.key)
+            opened = self._opened.get(path, node.open)
+            yield from self._lines(node, path, indent, opened)
+            if opened:
+                self._open_now.add(path)
+                if node.children:
+                    yield from self._flatten(node.children(), path)
+
+    def _lines(self, node: Node, path: Path, indent: str, opened: bool) -> Iterator[Row]:
+        if node.key is None:
+            yield from self.paragraph(node.text, indent and indent + "  ")
+            return
+        lead = Text(indent + (("▾ " if opened else "▸ ") if node.children else "  "), "muted")
+        row = Row(Text.assemble(lead, node.text), path, node.aside, node.item, node.span)
+        needed = sum(self.look.safe(part).cell_len + 1 for part in (row.text, row.aside) if part)
+        if not (opened and node.wraps) or needed <= self.columns + 1:
+            yield row
+            return
+        whole = Text.assemble(node.text, *(("  ", node.aside) if node.aside else ()))
+        yield from self.paragraph(whole, lead, key=path, item=node.item, span=node.span)
+
+
+_MORE = object()

@@ -1,0 +1,287 @@
+"""The app's one screen: the animator or the search panel, between a status line and a footer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from textual import events
+from textual.app import ComposeResult
+from textual.screen import Screen
+
+from bcore.animation.animator import Step
+from bcore.animation.problems import ACTION, DEADLOCK, Problem
+from bcore.animation.replay import record, replay
+from bcore.model.machine import Operation
+from symbolic.engine import EngineError, attach
+from tui.app.actions import Action, Responder, key_names, offered
+from tui.app.animator.view import AnimatorView
+from tui.app.help import Help
+from tui.app.panel.options import Options
+from tui.app.panel.view import PanelView
+from tui.app.picker import model_choices, run_choices
+from tui.app.widgets.bars import Footer, MessageLine, StatusLine, TooSmall
+from tui.app.widgets.canvas import Part
+from tui.app.widgets.dialogs import Choice, Chooser
+from tui.app.widgets.files import FilePrompt
+from tui.app.widgets.filtering import Filtered
+from tui.app.widgets.notice import NoticePane
+from tui.app.widgets.pane import Pane
+from tui.app.widgets.view import View
+from tui.cli.output import shortened
+
+_SPREAD_WIDTH, _SPREAD_HEIGHT = 130, 36
+_NOT_IN_PALETTE = {"pane", "palette", "escape", "next_pane", "previous_pane", "unfold"}
+
+
+class Workbench(Screen[None], Part, Responder):
+    SCOPES = ("workbench",)
+    AUTO_FOCUS = ""
+    ALLOW_IN_MAXIMIZED_VIEW = "StatusLine, Footer, MessageLine, TooSmall"
+    ESCAPE_TO_MINIMIZE = False
+    HORIZONTAL_BREAKPOINTS = [(0, "-thin"), (TooSmall.WIDTH, "-narrow"), (_SPREAD_WIDTH, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-flat"), (TooSmall.HEIGHT, "-short"), (_SPREAD_HEIGHT, "-tall")]  # noqa: RUF012
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.animation = AnimatorView()
+        self.panel = PanelView()
+        self.view: View = self.animation
+        self._notice = NoticePane()
+        self._message = MessageLine()
+
+    def compose(self) -> ComposeResult:
+        yield from (StatusLine(), self._notice, self.animation, self.panel)
+        yield from (self._message, Footer(self.responders), TooSmall())
+
+    def on_mount(self) -> None:
+        self.arrange_parts()
+
+    def on_resize(self, event: events.Resize) -> None:
+        width, height = event.size
+        for view in (self.animation, self.panel):
+            view.fold(width < _SPREAD_WIDTH or height < _SPREAD_HEIGHT)
+        self.call_after_refresh(self.application.redraw)
+
+    def arrange_parts(self) -> None:
+        """Show what the workspace has something for."""
+        workspace = self.workspace
+        if self.view is self.panel and not (workspace.search or workspace.loading):
+            self.view = self.animation
+        for view in (self.animation, self.panel):
+            view.display = view is self.view and workspace.session is not None
+        self._notice.fit_content()
+        self._message.fit_content()
+        if self.focused is not self.pane:
+            self.set_focus(self.pane, scroll_visible=False)
+        if self.maximized not in (None, self.pane):
+            self.maximize(self.pane, container=False)
+
+    @property
+    def pane(self) -> Pane:
+        """The one that has the focus."""
+        return self.view.current if self.workspace.session else self._notice
+
+    def responders(self) -> list[Responder]:
+        """Innermost first."""
+        return [self.pane, self.view, self] if self.workspace.session else [self.pane, self]
+
+    def reveal(self, pane: Pane) -> None:
+        for view in (self.animation, self.panel):
+            if pane in view.panes:
+                self.view, view.current = view, pane
+                view.bring_forward(pane)
+
+    def on_pane_chosen(self, message: Pane.Chosen) -> None:
+        self.reveal(message.pane)
+        self.application.redraw()
+
+    def obstacle(self, action: str) -> str:
+        needs_machine = ("search", "configure", "switch", "next_pane", "previous_pane", "pane")
+        if action in needs_machine and not self.workspace.session:
+            return "No machine is loaded."
+        if action == "switch" and not self.workspace.search:
+            return "There has been no search. s starts one."
+        if action == "reload" and self.workspace.plan.path == Path():
+            return "No model is open."
+        return ""
+
+    def label(self, action: Action) -> str:
+        if action.id == "search" and self.workspace.searching:
+            return "stop"
+        if action.id == "switch":
+            return "animator" if self.view is self.panel else "panel"
+        if action.id == "open":
+            return "" if self.workspace.session else action.label
+        return action.label
+
+    def action_pane(self, key: str) -> None:
+        for pane in self.view.panes:
+            if pane.digit == key:
+                self.reveal(pane)
+
+    def action_next_pane(self, distance: int = 1) -> None:
+        panes = self.view.panes
+        self.reveal(panes[(panes.index(self.view.current) + distance) % len(panes)])
+
+    def action_previous_pane(self) -> None:
+        self.action_next_pane(-1)
+
+    def action_zoom(self) -> None:
+        if self.maximized:
+            self.minimize()
+        else:
+            self.maximize(self.pane, container=False)
+
+    def action_switch(self) -> None:
+        self.view = self.animation if self.view is self.panel else self.panel
+
+    def action_escape(self) -> None:
+        if self.workspace.evaluator.busy_with:
+            self.workspace.evaluator.cancel_slow()
+        elif isinstance(self.pane, Filtered) and self.pane.filter:
+            self.pane.filter = ""
+        elif self.maximized:
+            self.minimize()
+        elif self.view is self.panel:
+            self.view = self.animation
+        else:
+            self.reveal(self.animation.operations)
+
+    def action_interrupt(self) -> None:
+        workspace = self.workspace
+        if workspace.evaluator.busy_with:
+            workspace.evaluator.cancel_slow()
+        elif workspace.searching:
+            self.action_search()
+        else:
+            workspace.say("Nothing is running. q quits.")
+
+    def action_search(self) -> None:
+        if self.workspace.search and self.workspace.searching:
+            self.workspace.search.stop()
+        else:
+            self.start_search()
+
+    def action_configure(self) -> None:
+        self.application.open(Options())
+
+    def start_search(self, from_here: bool = False) -> None:
+        def start() -> None:
+            self.workspace.start_search(from_here)
+            self.reveal(self.panel.result)
+
+        self._after_search("start the new one", start)
+
+    def show_trace(self, steps: list[Step], problem: Problem | None = None) -> None:
+        """Open a trace of the search's machine in the animator, at its last state."""
+        workspace, session, search = self.workspace, self.workspace.session, self.workspace.search
+        assert session and search
+        if session.animator is search.animator:
+            self._show(steps, problem)
+            return
+
+        def carry_over() -> list[Step]:
+            result = replay(session.animator, record(search.animator, steps))
+            if result.difference:
+                raise ValueError(f"step {result.replayed + 1} no longer holds: {result.difference}")
+            return result.steps
+
+        workspace.attempt("the trace on the reloaded model", carry_over, self._show)
+
+    def _show(self, steps: list[Step], problem: Problem | None = None) -> None:
+        animation = self.animation
+        animation.session.follow(steps)
+        of_steps = not problem or problem.operation or problem.kind in (DEADLOCK, ACTION)
+        self.reveal(animation.operations)
+        animation.bring_forward(animation.preview if of_steps else animation.invariant)
+        animation.operations.point_at(problem.operation if problem else None)
+        found = f"{problem.kind.capitalize()}: {shortened(problem.message)}. " if problem else ""
+        self.workspace.say(f"{found}Left and Right step through the trace.")
+
+    def action_reload(self) -> None:
+        self.workspace.evaluator.retry()
+        self.workspace.reload()
+
+    def action_open(self) -> None:
+        ask = FilePrompt("Open a model", "open", self._open, "A file, a Rodin project or its zip.")
+        elsewhere = Choice("Another file…", partial(self.application.open, ask), group="Elsewhere")
+        choices = [*run_choices(self._resume_run), *model_choices(self._open), elsewhere]
+        self.application.open(Chooser("Open a model", choices, "open", typed=True))
+
+    def _open(self, path: Path) -> None:
+        def go() -> None:
+            self.workspace.open(path)
+            self.reveal(self.animation.operations)
+
+        self._after_search("open the model", go)
+
+    def _resume_run(self, run_id: str) -> None:
+        def go() -> None:
+            try:
+                self.workspace.attach(attach(run_id))
+                self.reveal(self.panel.result)
+            except EngineError as error:
+                self.workspace.complain(str(error))
+
+        self._after_search("attach", go)
+
+    def action_leave(self) -> None:
+        self._after_search("quit", self.application.finish)
+
+    def _after_search(self, verb: str, then: Callable[[], object]) -> None:
+        """Do something that ends the watch on the search. If that is running, ask about it."""
+
+        def leave() -> None:
+            try:
+                self.workspace.leave_search()
+            except EngineError as error:
+                self.workspace.complain(f"It cannot be left running: {error}")
+            else:
+                then()
+
+        if not self.workspace.searching:
+            then()
+            return
+        choices = [
+            Choice(f"Stop it and {verb}", then),
+            Choice(f"Leave it running and {verb}", leave, "bscope attach brings it back"),
+        ]
+        self.application.open(Chooser("The search is still running", choices))
+
+    def action_theme(self) -> None:
+        self.application.choose_theme()
+
+    def action_help(self) -> None:
+        self.application.open(Help(self.pane, self.responders()))
+
+    def action_palette(self) -> None:
+        choices = [*self._commands(), *self._operations(), *self.application.theme_choices()]
+        choices += model_choices(self._open)
+        self.application.open(Chooser("Commands", choices, "run", typed=True))
+
+    def _commands(self) -> Iterator[Choice]:
+        others = [self.animation, self.panel, self.animation.operations]
+        responders = [*self.responders(), *(others if self.workspace.session else ())]
+        for responder, action in offered(list(dict.fromkeys(responders))):
+            if action.id not in _NOT_IN_PALETTE and not hasattr(Pane, f"action_{action.id}"):
+                run = partial(self._command, responder, action)
+                usable = not responder.obstacle(action.id)
+                yield Choice(action.tooltip, run, "", key_names(action)[0], "Actions", usable)
+
+    def _command(self, responder: Responder, action: Action) -> None:
+        if isinstance(responder, View | Pane) and not responder.obstacle(action.id):
+            self.reveal(responder.current if isinstance(responder, View) else responder)
+        self.application.perform(responder, action)
+
+    def _operations(self) -> Iterator[Choice]:
+        pane = self.animation.operations
+
+        def go_to(operation: Operation) -> None:
+            self.reveal(pane)
+            pane.point_at(operation)
+
+        if session := self.workspace.session:
+            for operation in session.animator.operations(session.state):
+                yield Choice(operation.name, partial(go_to, operation), group="Operations")

@@ -1,0 +1,171 @@
+"""All that the app holds, apart from its widgets: the model, its search, and the last message."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from rich.text import Text
+
+from bcore.animation.animator import Animator, Step
+from bcore.animation.replay import Replay, record, replay
+from bcore.loading import load
+from bcore.model.machine import Settings
+from bcore.source import InputError, render
+from symbolic.engine import Run
+from tui.app.evaluator import Evaluator, Missing
+from tui.app.panel.search import Search
+from tui.app.session import Session
+from tui.cli.output import counted
+from tui.hunt import Request
+
+T = TypeVar("T")
+
+
+class _Loaded(NamedTuple):
+    animator: Animator
+    history: Replay
+
+
+class Workspace:
+    def __init__(self, settings: Settings) -> None:
+        self.evaluator = Evaluator()
+        self.plan = Request(Path(), settings, strategy="bfs")
+        """The model that is open, and how it will be searched."""
+        self.session: Session | None = None
+        self.loading = False
+        self.problem = ""
+        """Why the model's files, as they are now, cannot be loaded."""
+        self.watches: list[str] = []
+        self.search: Search | None = None
+        self.previous_search: Search | None = None
+        self.left_running: list[str] = []
+        self.message = Text()
+        self._settings = settings
+        self._attached: Run | None = None
+        self._stamps: dict[str, object] = {}
+        self._loads = 0
+
+    def say(self, words: str) -> None:
+        self.message = Text(words)
+
+    def complain(self, words: str) -> None:
+        self.message = Text.assemble(("! " + words, "warning"))
+
+    def attempt(self, label: str, compute: Callable[[], T], then: Callable[[T], object]) -> None:
+        """Compute something away from the keys, and go on with it or say why there is nothing."""
+
+        def deliver(outcome: T | Missing) -> None:
+            if isinstance(outcome, Missing):
+                self.complain(f"{label[0].upper()}{label[1:]}: {outcome.reason}")
+            else:
+                then(outcome)
+
+        self.evaluator.run(label, compute, deliver)
+
+    def open(self, path: Path) -> None:
+        self._begin(replace(self.plan, path=path, settings=self._settings), None)
+
+    def attach(self, run: Run) -> None:
+        """Open the model of a detached search, and then follow that. Raises EngineError."""
+        self._begin(Request.of(run), run)
+
+    def _begin(self, plan: Request, attached: Run | None) -> None:
+        self.evaluator.close()
+        self.drop_search()
+        self.plan, self._attached = plan, attached
+        self.session = self.previous_search = None
+        self.problem, self.watches, self._stamps = "", [], {}
+        self.reload()
+
+    def reload(self) -> None:
+        """Read the model, and replay the history's current line on it."""
+        self.loading = True
+        self._loads += 1
+        self._watch([str(self.plan.path), *self._stamps])
+        old = self.session
+        line = [visit.step for visit in old.history.line() if visit.step] if old else []
+        self.evaluator.run(
+            self.plan.path.name,
+            partial(_load, self.plan, old, line),
+            partial(self._loaded, self._loads),
+        )
+
+    def _loaded(self, number: int, outcome: _Loaded | Missing) -> None:
+        if number != self._loads:
+            return
+        self.loading = False
+        if isinstance(outcome, Missing):
+            self.problem = f"{self.plan.path}: {outcome.reason}"
+            if isinstance(outcome.error, InputError):
+                self.problem = render(outcome.error.diagnostics)
+                self._watch_too(d.span.source.name for d in outcome.error.diagnostics)
+            return
+        old, self.session = self.session, Session(outcome.animator, self.evaluator)
+        self.problem = ""
+        self._watch_too(outcome.animator.machine.files)
+        if old:
+            self._resume(self.session, outcome.history, old.history.current.depth)
+        if self._attached:
+            self.search = Search(self.plan, outcome.animator, self._attached)
+            self._attached = None
+
+    def _resume(self, session: Session, history: Replay, depth: int) -> None:
+        session.follow(history.steps)
+        session.history.go_to(session.history.line()[min(depth, len(history.steps))])
+        if history.difference:
+            lost = f"step {history.replayed + 1} no longer holds: {history.difference}"
+            self.complain(f"Reloaded, but {lost}")
+        else:
+            self.say(f"Reloaded, and replayed {counted(len(history.steps), 'step')}.")
+
+    def _watch(self, files: Iterable[str]) -> None:
+        self._stamps |= {file: _stamp(file) for file in files}
+
+    def _watch_too(self, files: Iterable[str]) -> None:
+        self._watch([file for file in files if file not in self._stamps])
+
+    def reload_if_saved(self) -> None:
+        if any(_stamp(file) != stamp for file, stamp in self._stamps.items()):
+            self.reload()
+
+    @property
+    def searching(self) -> bool:
+        return self.search is not None and not self.search.finished
+
+    def start_search(self, from_here: bool) -> None:
+        assert self.session
+        animator = self.session.animator
+        origin = record(animator, self.session.history.trace()) if from_here else ()
+        self.previous_search = self.search or self.previous_search
+        self.drop_search()
+        self.search = Search(replace(self.plan, origin=origin), animator)
+
+    def leave_search(self) -> None:
+        """Let it go on by itself. Raises EngineError."""
+        if self.search and (run_id := self.search.detach()):
+            self.left_running.append(run_id)
+
+    def drop_search(self) -> None:
+        """Its engine is ended in the background, unless it was left running."""
+        if self.search:
+            threading.Thread(target=self.search.close).start()
+            self.search = None
+
+
+def _load(plan: Request, old: Session | None, line: list[Step]) -> _Loaded:
+    animator = Animator(load(plan.path, plan.settings))
+    return _Loaded(animator, replay(animator, record(old.animator, line) if old else []))
+
+
+def _stamp(file: str) -> object:
+    try:
+        status = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
