@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bcore.animation.animator import Animator, State, Step, require_predicate
 from bcore.model.formula import Formula
 from bcore.model.machine import Condition, Operation
-from bcore.runtime.faults import Fault, Undecided, Violation
+from bcore.runtime.faults import Fault, Undecided, Undefined, Violation
 from bcore.source import file_error, suggestion
 
 DEADLOCK = "deadlock"
@@ -95,7 +95,9 @@ class Inspector:
         operation = self.animator.operation(state, self.checklist.action or "")
         try:
             if operation and self.animator.enabled(state, operation):
-                yield Problem(ACTION, f"{operation.name} is enabled", operation=operation)
+                yield Problem(
+                    ACTION, f"the operation {operation.name} is enabled", operation=operation
+                )
         except Undecided as fault:
             yield _faulty(fault, "a guard")
 
@@ -111,7 +113,7 @@ class Inspector:
             yield _faulty(fault, "a guard")
             return
         if state.initialised:
-            yield Problem(DEADLOCK, "no operation is enabled")
+            yield Problem(DEADLOCK, "deadlock: no operation is enabled")
         elif state.constants is None:
             clause = "axioms" if animator.machine.event_b else "PROPERTIES"
             yield Problem(Violation.kind, f"the {clause} have no solution")
@@ -140,4 +142,5 @@ def _faults(operation: Operation, outcomes: Iterable[Step | Fault]) -> Iterator[
 
 
 def _faulty(fault: Fault, subject: str) -> Problem:
-    return Problem(fault.kind, f"in {subject}: {fault}", fault.formula, fault=fault)
+    title = f"{fault.kind} error" if isinstance(fault, Undefined) else fault.kind
+    return Problem(fault.kind, f"{title} in {subject}: {fault}", fault.formula, fault=fault)

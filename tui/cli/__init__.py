@@ -61,10 +61,9 @@ def _invoke(arguments: list[str]) -> int:
         program, target = f"bscope {name}", COMMANDS[name][0]
     module, function = target.split(":")
     command: click.Command = getattr(import_module(f"{__name__}.{module}"), function)
+    command.context_settings.setdefault("help_option_names", ["-h", "--help"])
     try:
-        with command.make_context(
-            program, arguments, help_option_names=["-h", "--help"]
-        ) as context:
+        with command.make_context(program, arguments) as context:
             return int(command.invoke(context) or Status.PASSED)
     except click.exceptions.Exit as early:
         return early.exit_code

@@ -14,7 +14,7 @@ from tui.cli.output import columns, counted, indented, section, shortened
 from tui.cli.why import Reason, reasons
 from tui.exports import write_atomically
 
-_FIRST_STEPS, _LAST_STEPS = 10, 40
+_FIRST_STEPS, _LAST_STEPS = 10, 20
 
 
 class Evidence(NamedTuple):
@@ -36,7 +36,7 @@ class Evidence(NamedTuple):
 
     @property
     def headline(self) -> str:
-        return f"{self.kind.capitalize()}: {shortened(self.message)}"
+        return shortened(self.message[:1].upper() + self.message[1:])
 
     def lines(self, with_trace: bool = True) -> list[str]:
         body = [f"at {self.place}"] if self.place else []

@@ -20,7 +20,7 @@ from tui.hunt import Hunt, UnconfirmedError
 
 
 class Questions(NamedTuple):
-    count: Sequence[str] = ()
+    predicates: Sequence[str] = ()
     coverage: bool = False
     dot: Path | None = None
     ldd: Path | None = None
@@ -50,8 +50,8 @@ def _to_ask(
     if questions.coverage:
         yield partial(_enabling, run)
         yield partial(_values, run)
-    if questions.count:
-        yield partial(_counts, hunt, run, questions.count)
+    if questions.predicates:
+        yield partial(_counts, hunt, run, questions.predicates)
     if questions.dot:
         yield partial(_saved, questions.dot, lambda: state_graph_dot(hunt.animator))
     if questions.ldd:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import signal
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Answer(NamedTuple):
 
     lines: list[str]
     fields: Mapping[str, object]
-    trace: Sequence[Recorded] = ()
+    trace: list[Recorded] | None = None
 
 
 @dataclass(slots=True)

@@ -93,6 +93,7 @@ _csv_option = output_option("--csv", "Save the figures of each level as CSV.")
     Questions,
     click.option(
         "--count",
+        "predicates",
         metavar="PRED",
         multiple=True,
         help="Say in how many states PRED holds, and show a way to one.",
@@ -119,7 +120,7 @@ def reach(
 ) -> Status:
     """Count the reachable states of MODEL. Run-time faults met on the way are reported."""
     hunt = Hunt(method.request(path, settings, FAULTS_ONLY, exhaustive=True))
-    for predicate in questions.count:
+    for predicate in questions.predicates:
         require_predicate(hunt.animator.read(predicate))
     return _search(hunt, method.detach, questions, Files(trace, csv), as_json)
 

@@ -94,7 +94,8 @@ def report_walk(
     else:
         say(*trace_lines(walked, whole=True), *_lines(found), "")
         outcome = f"stopped: {problem.kind}" if problem else "nothing found on this walk"
-        say(f"{counted(len(walk), 'step')} with --seed {seed}; {outcome}.")
+        fired = sum(not step.opens for step in walked)
+        say(f"{counted(fired, 'operation')} fired with --seed {seed}; {outcome}.")
     if trace:
         save_trace(trace, name, walked, f"A random walk with seed {seed}")
     return _status_of(problem.kind) if problem else Status.PASSED
