@@ -18,13 +18,23 @@ class SearchOptions(NamedTuple):
     """Go on after a finding, and report the first of each kind."""
 
 
+class Dependencies(NamedTuple):
+    """The user's variables and constants on which an operation depends."""
+
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+
+
 class Started(NamedTuple):
-    """Sent again, voiding the levels so far, when `auto` starts over with another strategy."""
+    """Sent again, voiding the levels so far, when `auto` turns to another strategy."""
 
     machine: str
     strategy: str
     operations: tuple[str, ...]
     setups: int
+    variables: tuple[str, ...] = ()
+    matrix: tuple[Dependencies, ...] = ()
+    """A row for each operation."""
 
 
 class Level(NamedTuple):
@@ -48,6 +58,17 @@ class OperationFigures(NamedTuple):
     seconds: float
 
 
+class KernelFigures(NamedTuple):
+    nodes_by_variable: dict[str, int]
+    """Of the visited set."""
+    table_nodes: int
+    """Garbage included."""
+    table_capacity: int
+    collections: int
+    cache_lookups: int
+    cache_hits: int
+
+
 class Progress(NamedTuple):
     """Gauges, sent some ten times a second at most. Each replaces the one before."""
 
@@ -62,12 +83,16 @@ class Progress(NamedTuple):
     peak_nodes: int = 0
     memory: int = 0
     """In bytes, the engine and its workers together."""
+    kernel: KernelFigures | None = None
+    """None under `explicit`."""
 
 
 class TraceStep(NamedTuple):
     operation: str | None
     """None for the initial state."""
     state: dict[str, str]
+    arguments: tuple[tuple[str, str], ...] = ()
+    """The name and text of some of the operation's parameters, perhaps of none."""
 
 
 class Finding(NamedTuple):

@@ -46,10 +46,16 @@ class Group(NamedTuple):
 
     operation: int
     parts: tuple[int, ...]
+    arguments: tuple[tuple[str, str], ...] = ()
+    """The name and text of those parameters of the operation that this group fixes."""
 
 
 class Label(NamedTuple):
-    """A state predicate. It hits where there is something to report: a false invariant, a goal."""
+    """A state predicate. It hits where there is something to report: a false invariant, a goal.
+
+    Its faults count only in states where no label of its kind hits: `x /= 0 & 6/x > 1` is false
+    at x = 0, not undefined.
+    """
 
     kind: str
     message: str

@@ -1,0 +1,45 @@
+// Saturation: each list is closed under the groups that start at its level, from the bottom up.
+#pragma once
+
+#include "steps.hpp"
+
+namespace ldd {
+
+class Saturation {
+public:
+    // One that learns asks the model as it goes. One that does not keeps to the steps known so far,
+    // and so always ends.
+    Saturation(System& system, Schedule schedule, bool learns);
+
+    // What is reachable from `states`, or as much of it as was found by the deadline.
+    Node run(Node states, Clock::time_point deadline);
+    bool timed_out() const { return timed_out_; }
+
+    // The steps from one of `sources` to the only state of `target`, last step first.
+    std::vector<Step> path(Node sources, Node target);
+
+private:
+    Node saturate(Node list, size_t level);
+    Node saturate_below(Node list, size_t level);
+    Node close(Node list, size_t level);
+    Node fire(Node list, Node relation, Shape shape, size_t level);
+    Node retrace(Node sources, Node target, Vector& prefix, std::vector<Step>& steps);
+    Node retrace_below(Node sources, Node target, Vector& prefix, std::vector<Step>& steps);
+    bool out_of_time();
+
+    template <class Observe>
+    Node grow(Node list, size_t level, Observe observe);
+    template <class Compute>
+    Node memo(Key key, Compute compute);
+
+    System& system_;
+    Forest& forest_;
+    Schedule schedule_;
+    bool learns_;
+    uint32_t identity_ = forest_.new_epoch();
+    Clock::time_point deadline_;
+    bool timed_out_ = false;
+    uint32_t firings_ = 0;
+};
+
+}  // namespace ldd

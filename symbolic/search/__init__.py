@@ -1,0 +1,7 @@
+"""Reachability and checking over the PINS contract, by any of several strategies."""
+
+from symbolic.search.exploration import explore
+from symbolic.search.reachable import Reachable
+from symbolic.search.reporter import Cancelled, Monitor
+
+__all__ = ["Cancelled", "Monitor", "Reachable", "explore"]

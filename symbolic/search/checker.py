@@ -1,0 +1,88 @@
+"""Looks at each batch of states before it is expanded, and reports what is wrong with it."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import Generic
+
+from symbolic.events import Finding, SearchOptions
+from symbolic.pins import UNDECIDED, Fault, Vector
+from symbolic.search.oracle import Alarm
+from symbolic.search.space import Space, States
+
+
+class Found(Exception):
+    """Ends a search that is not exhaustive."""
+
+
+class Checker(Generic[States]):
+    """The oracle knows on which short vectors something happened; this finds whole states."""
+
+    def __init__(self, space: Space[States], options: SearchOptions) -> None:
+        self.space = space
+        self._options = options
+        self._oracle = space.oracle
+        self._network = space.network
+        self._reported = space.oracle.reporter.reported
+
+    def step(self) -> None:
+        space, oracle, options = self.space, self._oracle, self._options
+        batch = space.take()
+        space.test(batch)
+        if oracle.hit:
+            self._check_labels(batch)
+        space.learn(batch)
+        if oracle.alarms:
+            self._check_faults(batch)
+        if options.action is not None and "action" not in self._reported:
+            self._check_action(batch, options.action)
+        if options.deadlock and "deadlock" not in self._reported:
+            stuck = space.stuck(batch)
+            if stuck and (dead := space.deadlocked(stuck)):
+                self._report(space.pick(dead), Finding("deadlock", "no operation is enabled", []))
+        space.advance(batch)
+
+    def _check_labels(self, batch: States) -> None:
+        unreported = [
+            parts for kind, parts in self._oracle.hit.items() if kind not in self._reported
+        ]
+        for part in sorted(chain.from_iterable(unreported)):
+            _, label = self._network.labels[part]
+            if label.kind in self._reported:
+                continue
+            if hits := self.space.enabled((self._network.label_group[part],), batch):
+                finding = Finding(label.kind, label.message, [], condition=label.condition)
+                self._report(self.space.pick(hits), finding)
+
+    def _check_faults(self, batch: States) -> None:
+        for alarm, faults in list(self._oracle.alarms.items()):
+            if alarm.kind in self._reported or (alarm.kind == UNDECIDED and self._oracle.gap):
+                del self._oracle.alarms[alarm]
+            elif states := self._faulty(alarm, faults, batch):
+                state = self.space.pick(states)
+                fault = faults[tuple(state[slot] for slot in self._network.parts[alarm.part].reads)]
+                if fault.kind == UNDECIDED:
+                    self._oracle.gap = fault
+                else:
+                    operation = self._network.operation(alarm.group)
+                    self._report(
+                        state, Finding(fault.kind, fault.message, [], fault.place, operation)
+                    )
+
+    def _faulty(self, alarm: Alarm, faults: dict[Vector, Fault], batch: States) -> States:
+        states = self.space.asking(alarm.group, alarm.part, faults, batch)
+        if not states or alarm.part not in self._network.labels:
+            return states
+        _, label = self._network.labels[alarm.part]
+        hit = sorted(self._oracle.hit.get(label.kind, ()))
+        return self.space.disabled(tuple(self._network.label_group[part] for part in hit), states)
+
+    def _check_action(self, batch: States, action: str) -> None:
+        if states := self.space.enabled(self._network.steps_by_operation[action], batch):
+            finding = Finding("action", f"{action} is enabled", [], operation=action)
+            self._report(self.space.pick(states), finding)
+
+    def _report(self, state: Vector, finding: Finding) -> None:
+        self._oracle.reporter.report(finding._replace(trace=self.space.trace(state)))
+        if not self._options.exhaustive:
+            raise Found

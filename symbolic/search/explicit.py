@@ -1,0 +1,246 @@
+"""Breadth-first search over single states, with what each part does to a projection cached."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from itertools import islice
+from time import perf_counter
+from typing import NamedTuple
+
+from symbolic.events import Progress
+from symbolic.pins import Vector
+from symbolic.search.network import Groups
+from symbolic.search.oracle import Oracle
+from symbolic.search.packing import Packing
+from symbolic.search.space import Path, Space
+
+BATCH_SECONDS = 0.05
+CACHE_TRIAL = 1 << 14
+"""How many projections a cache takes in before it has to show that it is of use."""
+
+
+class PartCache:
+    __slots__ = ("blocked", "limit", "lookups", "oracle", "part", "reads", "targets", "writes")
+
+    def __init__(self, oracle: Oracle, packing: Packing, part: int) -> None:
+        self.oracle = oracle
+        self.part = part
+        self.reads, self.writes = map(packing.view, oracle.network.parts[part])
+        self.blocked: set[int] = set()
+        self.targets: dict[int, tuple[int, ...]] = {}
+        self.lookups = 0
+        self.limit = CACHE_TRIAL
+
+    def passing(self, group: int, states: list[int]) -> list[int]:
+        mask, blocked, targets = self.reads.mask, self.blocked, self.targets
+        self.lookups += len(states)
+        states = [state for state in states if state & mask not in blocked]
+        if not states:
+            return states
+        unknown = {key: None for state in states if (key := state & mask) not in targets}
+        if not unknown:
+            return states
+        known_blocked = len(blocked)
+        pack = self.writes.pack
+        answers = self.oracle.ask(group, self.part, list(map(self.reads.unpack, unknown)))
+        for key, answer in zip(unknown, answers, strict=True):
+            if answer:
+                targets[key] = tuple(map(pack, answer))
+            else:
+                blocked.add(key)
+        if len(blocked) == known_blocked:
+            return states
+        return [state for state in states if state & mask in targets]
+
+    def review(self) -> None:
+        """Forget everything if less than half of the lookups were hits."""
+        size = len(self.blocked) + len(self.targets)
+        if size >= self.limit:
+            if self.lookups >= 2 * size:
+                self.limit = 2 * size
+            else:
+                self.blocked.clear()
+                self.targets.clear()
+                self.lookups = 0
+
+
+class Tree(NamedTuple):
+    """Groups that start with the same parts share a branch, and so the work on those parts."""
+
+    ends: list[int]
+    """The groups that have no more parts."""
+    branches: dict[int, tuple[PartCache, int, Tree]]
+    """By the next part: its cache, a group on whose behalf to ask it, and what follows."""
+
+
+Enabled = list[tuple[int, list[int]]]
+"""Groups, each with the states in which it has a step."""
+
+
+class ExplicitSpace(Space[list[int]]):
+    strategy = "explicit"
+
+    def __init__(self, oracle: Oracle, initial: list[Vector]) -> None:
+        super().__init__(oracle, initial)
+        width = len(self.network.signature.slots)
+        self._packing = Packing(width)
+        self._whole = self._packing.view(range(width))
+        self._caches: dict[int, PartCache] = {}
+        self._trees: dict[Groups, Tree] = {}
+        self._steps = self._tree(self.network.steps)
+        self._checks = self._tree(self.network.checks)
+        self._writers = [
+            [self._caches[part] for part in parts if self.network.parts[part].writes]
+            for parts in self.network.groups[: len(self.network.steps)]
+        ]
+        self._parents: dict[int, int | None] = dict.fromkeys(map(self._whole.pack, initial))
+        self._level = list(self._parents)
+        self._next_level: list[int] = []
+        self._position = 0
+        self._batch_size = 1
+        self._began = 0.0
+        self._next_review = CACHE_TRIAL
+        self._enabled: Enabled = []
+        self.history.add(len(self._level))
+
+    def take(self) -> list[int]:
+        self._began = perf_counter()
+        return self._level[self._position : self._position + self._batch_size]
+
+    def test(self, batch: list[int]) -> None:
+        _enabled(self._checks, batch)
+
+    def learn(self, batch: list[int]) -> None:
+        self._enabled = _enabled(self._steps, batch)
+
+    def stuck(self, batch: list[int]) -> list[int]:
+        return _unlisted(batch, self._enabled)
+
+    def advance(self, batch: list[int]) -> None:
+        parents, found = self._parents, self._next_level
+        for group, states in self._enabled:
+            for source, target in self._fire(group, states):
+                if target not in parents:
+                    parents[target] = source
+                    found.append(target)
+        self.expanded += len(batch)
+        self._position += len(batch)
+        if len(batch) == self._batch_size:
+            affordable = len(batch) * BATCH_SECONDS / (perf_counter() - self._began + 1e-9)
+            self._batch_size = max(1, min(4 * len(batch), int(affordable)))
+        if self.expanded >= self._next_review:
+            self._next_review = self.expanded + CACHE_TRIAL // 4
+            for cache in self._caches.values():
+                cache.review()
+        if self._position == len(self._level):
+            self._level, self._next_level, self._position = found, [], 0
+            if found:
+                self.history.add(len(found))
+            else:
+                self.done = True
+
+    def measure(self, progress: Progress) -> Progress:
+        return progress._replace(states=len(self._parents), expanded=self.expanded)
+
+    def visited(self) -> list[int]:
+        return list(self._parents)
+
+    def disabled(self, groups: Groups, states: list[int]) -> list[int]:
+        tree = self._tree(groups)
+        size = max(self._batch_size, 256)
+        result = []
+        for start in range(0, len(states), size):
+            self.oracle.reporter.pulse()
+            batch = states[start : start + size]
+            result += _unlisted(batch, _enabled(tree, batch))
+        return result
+
+    def without(self, states: list[int], others: list[int]) -> list[int]:
+        return _unlisted(states, [(0, others)])
+
+    def matching(
+        self, slots: Sequence[int], shorts: Collection[Vector], states: list[int]
+    ) -> list[int]:
+        view = self._packing.view(slots)
+        keys = set(map(view.pack, shorts))
+        return [state for state in states if state & view.mask in keys]
+
+    def projections(self, slots: Sequence[int], limit: int) -> tuple[int, list[Vector]]:
+        view = self._packing.view(slots)
+        keys = {state & view.mask: None for state in self._parents}
+        return len(keys), list(map(view.unpack, islice(keys, limit)))
+
+    def count(self, states: list[int]) -> int:
+        return len(states)
+
+    def pick(self, states: list[int]) -> Vector:
+        return self._whole.unpack(states[0])
+
+    nearest = pick
+
+    def sample(self, level: int) -> Vector:
+        return self._whole.unpack(next(islice(self._parents, sum(self.history.new[:level]), None)))
+
+    def path(self, state: Vector) -> Path:
+        steps = []
+        target = self._whole.pack(state)
+        while (source := self._parents[target]) is not None:
+            self.oracle.reporter.pulse()
+            group = next(group for group, to in self._successors(source) if to == target)
+            steps.append((group, self._whole.unpack(source)))
+            target = source
+        return Path.backwards(state, steps)
+
+    def successors(self, state: Vector) -> list[tuple[int, Vector]]:
+        steps = self._successors(self._whole.pack(state))
+        return [(group, self._whole.unpack(target)) for group, target in steps]
+
+    def _successors(self, state: int) -> list[tuple[int, int]]:
+        enabled = _enabled(self._steps, [state])
+        return [(group, to) for group, states in enabled for _, to in self._fire(group, states)]
+
+    def _fire(self, group: int, states: list[int]) -> list[tuple[int, int]]:
+        steps = list(zip(states, states, strict=True))
+        for cache in self._writers[group]:
+            mask, keep, targets = cache.reads.mask, ~cache.writes.mask, cache.targets
+            steps = [(old, new & keep | bits) for old, new in steps for bits in targets[old & mask]]
+        return steps
+
+    def _tree(self, groups: Groups) -> Tree:
+        if groups not in self._trees:
+            root = Tree([], {})
+            for group in groups:
+                tree = root
+                for part in self.network.groups[group]:
+                    if part not in tree.branches:
+                        tree.branches[part] = self._cache(part), group, Tree([], {})
+                    _, _, tree = tree.branches[part]
+                tree.ends.append(group)
+            self._trees[groups] = root
+        return self._trees[groups]
+
+    def _cache(self, part: int) -> PartCache:
+        if part not in self._caches:
+            self._caches[part] = PartCache(self.oracle, self._packing, part)
+        return self._caches[part]
+
+
+def _enabled(tree: Tree, batch: list[int]) -> Enabled:
+    enabled: Enabled = []
+    pending = [(tree, batch)]
+    for (ends, branches), states in pending:
+        for group in ends:
+            enabled.append((group, states))
+        for cache, asker, further in branches.values():
+            if passing := cache.passing(asker, states):
+                pending.append((further, passing))
+    return enabled
+
+
+def _unlisted(states: list[int], enabled: Enabled) -> list[int]:
+    listed: set[int] = set()
+    for _, some in enabled:
+        listed.update(some)
+        if len(listed) == len(states):
+            return []
+    return [state for state in states if state not in listed]

@@ -1,0 +1,90 @@
+"""A model's steps and labels in one form, so that the strategies need to know only of groups."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from symbolic.events import Dependencies
+from symbolic.pins import SCOPE, Label, Part, Signature
+
+Groups = tuple[int, ...]
+
+
+class Network:
+    """The model's parts and groups keep their numbers, and each label adds one of both.
+
+    The part of a label is a guard that holds where the label hits. That of a SCOPE label holds
+    where it does not, and comes first in every group, so nothing is asked outside the scope.
+    """
+
+    def __init__(self, signature: Signature) -> None:
+        self.signature = signature
+        self.parts = list(signature.parts)
+        self.labels: dict[int, tuple[int, Label]] = {}
+        """By part, with the number that the model has for it."""
+        label_parts = [self._add_label(*numbered) for numbered in enumerate(signature.labels)]
+        scope = tuple(part for part in label_parts if self.labels[part][1].kind == SCOPE)
+        self.groups = [scope + group.parts for group in signature.groups]
+        self.steps: Groups = tuple(range(len(self.groups)))
+        self._guards: dict[tuple[int, ...], int] = {}
+        self.scope: Groups = (self.guard(scope),) if scope else ()
+        self.label_group = {
+            part: self.guard(scope if part in scope else (*scope, part)) for part in label_parts
+        }
+        self.checks: Groups = tuple(dict.fromkeys(self.scope + tuple(self.label_group.values())))
+
+    def add_question(self, number: int, label: Label) -> int:
+        """Returns its part. It is asked of all states, in scope or not."""
+        part = self._add_label(number, label)
+        self.label_group[part] = self.guard((part,))
+        return part
+
+    def _add_label(self, number: int, label: Label) -> int:
+        self.labels[len(self.parts)] = number, label
+        self.parts.append(Part(label.reads, ()))
+        return len(self.parts) - 1
+
+    def guard(self, parts: tuple[int, ...]) -> int:
+        """A group that is never fired: it serves to find the states that pass these parts."""
+        if parts not in self._guards:
+            self._guards[parts] = len(self.groups)
+            self.groups.append(parts)
+        return self._guards[parts]
+
+    def guard_before(self, group: int, part: int) -> int:
+        parts = self.groups[group]
+        return self.guard(parts[: parts.index(part)])
+
+    def operation(self, group: int) -> str | None:
+        if group >= len(self.steps):
+            return None
+        return self.signature.operations[self.signature.groups[group].operation]
+
+    @cached_property
+    def steps_by_operation(self) -> dict[str, Groups]:
+        steps: list[list[int]] = [[] for _ in self.signature.operations]
+        for number, group in enumerate(self.signature.groups):
+            steps[group.operation].append(number)
+        return dict(zip(self.signature.operations, map(tuple, steps), strict=True))
+
+    @cached_property
+    def slots_by_variable(self) -> dict[str, list[int]]:
+        slots: dict[str, list[int]] = {}
+        for number, slot in enumerate(self.signature.slots):
+            slots.setdefault(slot.variable, []).append(number)
+        return slots
+
+    @cached_property
+    def matrix(self) -> tuple[Dependencies, ...]:
+        return tuple(map(self._dependencies, self.steps_by_operation.values()))
+
+    def _dependencies(self, groups: Groups) -> Dependencies:
+        numbers = {part for group in groups for part in self.signature.groups[group].parts}
+        parts = [self.parts[number] for number in numbers]
+        return Dependencies(
+            self._variables({slot for part in parts for slot in part.reads}),
+            self._variables({slot for part in parts for slot in part.writes}),
+        )
+
+    def _variables(self, slots: set[int]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.signature.slots[slot].variable for slot in sorted(slots)))

@@ -1,0 +1,119 @@
+"""The one way in which searches evaluate a model. It counts the calls and notes the faults."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from time import perf_counter
+from typing import NamedTuple
+
+from symbolic.pins import SCOPE, UNDECIDED, Fault, Model, Vector
+from symbolic.search.network import Network
+from symbolic.search.reporter import Reporter
+
+FIRST_BATCH = 32
+BATCH_SECONDS = 0.08
+SHARED_ANSWERS = 100_000
+
+Targets = Sequence[Vector]
+HOLDS: Targets = ((),)
+FAILS: Targets = ()
+
+
+class Alarm(NamedTuple):
+    """Faults of one kind, which a part had when it was asked on behalf of a group."""
+
+    group: int
+    part: int
+    kind: str
+
+
+class Oracle:
+    def __init__(self, model: Model, network: Network, reporter: Reporter) -> None:
+        self.model = model
+        self.network = network
+        self.reporter = reporter
+        self.hit: dict[str, set[int]] = {}
+        """By kind, the parts of the labels that have hit."""
+        self.alarms: dict[Alarm, dict[Vector, Fault]] = {}
+        self.undecided: dict[int, list[Vector]] = {}
+        """By part of a step, the sources on which it may have more targets than it gave."""
+        self.gap: Fault | None = None
+        """The first fault that left a reachable state undecided."""
+        self._operations = [group.operation for group in model.signature.groups]
+        self._batch_sizes: dict[int, int] = {}
+        self._shared: dict[int, dict[Vector, Targets]] | None = None
+        self._room = 0
+
+    def share(self, sharing: bool) -> None:
+        """While two searches run, keep each answer until the other asks for it too."""
+        self._shared = {} if sharing else None
+        self._room = SHARED_ANSWERS
+
+    def ask(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
+        if self._shared is None:
+            return self._ask_in_batches(group, part, sources)
+        kept = self._shared.setdefault(part, {})
+        unknown = [source for source in sources if source not in kept]
+        answers = self._ask_in_batches(group, part, unknown) if unknown else []
+        if len(unknown) < len(sources):
+            self._room += len(sources) - len(unknown)
+            fresh = iter(answers)
+            merged = [kept.pop(source) if source in kept else next(fresh) for source in sources]
+        else:
+            merged = list(answers)
+        if self._room > 0:
+            self._room -= len(unknown)
+            kept.update(zip(unknown, answers, strict=True))
+        return merged
+
+    def _ask_in_batches(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
+        if len(sources) <= FIRST_BATCH:
+            return self._evaluate(group, part, sources)
+        answers: list[Targets] = []
+        while len(answers) < len(sources):
+            size = self._batch_sizes.get(part, FIRST_BATCH)
+            batch = sources[len(answers) : len(answers) + size]
+            began = self.reporter.clock()
+            answers += self._evaluate(group, part, batch)
+            affordable = len(batch) * BATCH_SECONDS / (self.reporter.clock() - began + 1e-9)
+            self._batch_sizes[part] = max(FIRST_BATCH, min(8 * size, int(affordable)))
+        return answers
+
+    def _evaluate(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
+        reporter = self.reporter
+        began = perf_counter()
+        if began >= reporter.next_pulse:
+            reporter.pulse()
+            began = perf_counter()
+        if part in self.network.labels:
+            return self._test(part, sources)
+        targets, faults = self.model.next_states(part, sources)
+        if group < len(self._operations):
+            operation = self._operations[group]
+            reporter.seconds[operation] += perf_counter() - began
+            reporter.calls[operation] += len(sources)
+        for position, fault in faults:
+            self._note(Alarm(group, part, fault.kind), sources[position], fault)
+            if fault.kind == UNDECIDED:
+                self.undecided.setdefault(part, []).append(sources[position])
+                self.gap = self.gap or fault
+        return targets
+
+    def _test(self, part: int, sources: list[Vector]) -> Sequence[Targets]:
+        number, label = self.network.labels[part]
+        positions, faults = self.model.test(number, sources)
+        inside = label.kind == SCOPE
+        answers = [HOLDS if inside else FAILS] * len(sources)
+        for position in positions:
+            answers[position] = FAILS if inside else HOLDS
+        if positions and not inside:
+            self.hit.setdefault(label.kind, set()).add(part)
+        for position, fault in faults:
+            alarm = Alarm(self.network.label_group[part], part, fault.kind)
+            self._note(alarm, sources[position], fault)
+        return answers
+
+    def _note(self, alarm: Alarm, source: Vector, fault: Fault) -> None:
+        settled = alarm.kind == UNDECIDED or alarm.kind in self.reporter.reported
+        if alarm.part in self.network.labels or not settled:
+            self.alarms.setdefault(alarm, {}).setdefault(source, fault)

@@ -1,0 +1,72 @@
+"""States packed into integers, so that a projection is one `&` and a step one `&` and one `|`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symbolic.pins import Vector
+
+
+class Field(dict[int, int]):
+    """The bits that stand for each value of one slot.
+
+    A field that runs out of patterns takes the next bit that no field has yet. That bit is 0 in
+    every state so far, so they all keep their meaning.
+    """
+
+    __slots__ = ("_packing", "mask", "numbers", "views")
+
+    def __init__(self, packing: Packing) -> None:
+        super().__init__()
+        self.mask = 0
+        self.numbers: dict[int, int] = {}
+        self.views: list[View] = []
+        self._packing = packing
+
+    def __missing__(self, number: int) -> int:
+        bits = 0
+        if self:
+            # Counts up by one, with the carry passing over the bits of other fields.
+            bits = (next(reversed(self.numbers)) - self.mask) & self.mask or self._widen()
+        self.numbers[bits] = number
+        self[number] = bits
+        return bits
+
+    def _widen(self) -> int:
+        bit = 1 << self._packing.bits
+        self._packing.bits += 1
+        self.mask |= bit
+        for view in self.views:
+            view.mask |= bit
+        return bit
+
+
+class View:
+    """Converts between packed states and the short vectors of some slots."""
+
+    __slots__ = ("_fields", "mask")
+
+    def __init__(self, fields: list[Field]) -> None:
+        self._fields = fields
+        self.mask = sum(field.mask for field in fields)
+        for field in fields:
+            field.views.append(self)
+
+    def pack(self, vector: Vector) -> int:
+        return sum(map(dict.__getitem__, self._fields, vector))
+
+    def unpack(self, bits: int) -> Vector:
+        return tuple([field.numbers[bits & field.mask] for field in self._fields])
+
+
+class Packing:
+    def __init__(self, width: int) -> None:
+        self.bits = 0
+        self._fields = [Field(self) for _ in range(width)]
+        self._views: dict[tuple[int, ...], View] = {}
+
+    def view(self, slots: Sequence[int]) -> View:
+        slots = tuple(slots)
+        if slots not in self._views:
+            self._views[slots] = View([self._fields[slot] for slot in slots])
+        return self._views[slots]

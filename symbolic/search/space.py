@@ -1,0 +1,132 @@
+"""What all strategies have in common: sets of states, explored one batch at a time."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from symbolic.events import Progress, TraceStep
+from symbolic.pins import Vector
+from symbolic.search.network import Groups
+from symbolic.search.oracle import Oracle
+from symbolic.search.reporter import History
+
+States = TypeVar("States")
+"""A set of states, false if it is empty."""
+
+
+class Path(NamedTuple):
+    start: Vector
+    steps: list[tuple[int, Vector]]
+    """Each group taken, with the state to which it led."""
+
+    @classmethod
+    def backwards(cls, end: Vector, steps: Iterable[tuple[int, Vector]]) -> Path:
+        """From the last step to the first, each with the state in which it was taken."""
+        forward = []
+        for group, source in steps:
+            forward.append((group, end))
+            end = source
+        return cls(end, forward[::-1])
+
+
+class Space(ABC, Generic[States]):
+    """The states that one strategy has found.
+
+    A round is `take`, `test`, `learn` and `advance`. One that is interrupted can start again.
+    """
+
+    strategy: str
+
+    def __init__(self, oracle: Oracle, initial: list[Vector]) -> None:
+        self.initial = initial
+        self.oracle = oracle
+        self.network = oracle.network
+        self.history = History()
+        self.expanded = 0
+        self.done = False
+
+    @abstractmethod
+    def take(self) -> States:
+        """The states to be checked and expanded next."""
+
+    @abstractmethod
+    def test(self, batch: States) -> None:
+        """Evaluate the labels."""
+
+    @abstractmethod
+    def learn(self, batch: States) -> None:
+        """Evaluate the steps."""
+
+    @abstractmethod
+    def stuck(self, batch: States) -> States:
+        """Those of the batch just learned that have no step."""
+
+    @abstractmethod
+    def advance(self, batch: States) -> None: ...
+
+    @abstractmethod
+    def visited(self) -> States: ...
+
+    @abstractmethod
+    def disabled(self, groups: Groups, states: States) -> States:
+        """Those in which none of the groups has a step."""
+
+    @abstractmethod
+    def without(self, states: States, others: States) -> States: ...
+
+    @abstractmethod
+    def matching(self, slots: Sequence[int], shorts: Collection[Vector], states: States) -> States:
+        """Those that have one of the short vectors in these slots."""
+
+    @abstractmethod
+    def projections(self, slots: Sequence[int], limit: int) -> tuple[int, list[Vector]]:
+        """How many short vectors the visited states have in these slots, and some of them."""
+
+    @abstractmethod
+    def count(self, states: States) -> int: ...
+
+    @abstractmethod
+    def pick(self, states: States) -> Vector: ...
+
+    @abstractmethod
+    def nearest(self, states: States) -> Vector:
+        """One from the earliest level that has any."""
+
+    @abstractmethod
+    def sample(self, level: int) -> Vector: ...
+
+    @abstractmethod
+    def path(self, state: Vector) -> Path: ...
+
+    def measure(self, progress: Progress) -> Progress:
+        return progress._replace(states=self.history.visited, expanded=self.expanded)
+
+    def enabled(self, groups: Groups, states: States) -> States:
+        return self.without(states, self.disabled(groups, states))
+
+    def asking(self, group: int, part: int, sources: Collection[Vector], states: States) -> States:
+        """Those in which the group gets as far as the part, and gives it one of the sources."""
+        states = self.matching(self.network.parts[part].reads, sources, states)
+        return states and self.enabled((self.network.guard_before(group, part),), states)
+
+    def deadlocked(self, stuck: States) -> States:
+        """A state without a step is no deadlock if it is out of scope, or a step is undecided."""
+        if stuck and self.network.scope:
+            stuck = self.enabled(self.network.scope, stuck)
+        if stuck and (undecided := self.oracle.undecided):
+            for group in self.network.steps:
+                for part in undecided.keys() & self.network.groups[group]:
+                    stuck = self.without(stuck, self.asking(group, part, undecided[part], stuck))
+        return stuck
+
+    def trace(self, state: Vector) -> list[TraceStep]:
+        start, steps = self.path(state)
+        describe = self.oracle.model.describe
+        trace = [TraceStep(None, describe(start))]
+        for group, target in steps:
+            self.oracle.reporter.pulse()
+            arguments = self.network.signature.groups[group].arguments
+            trace.append(TraceStep(self.network.operation(group), describe(target), arguments))
+        return trace
