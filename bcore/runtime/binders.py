@@ -18,10 +18,9 @@ from bcore.runtime.solver.planner import Plan
 from bcore.runtime.solver.rewriting import (
     components,
     destructure,
+    element_of,
     negation,
     node,
-    pair,
-    tuple_of,
     type_of,
 )
 
@@ -55,7 +54,7 @@ def compile_binder(expressions: Expressions, formula: Formula, names: Names, laz
         return program.call(
             Comprehension, program.constant(shape), *expressions.values(names, names)
         )
-    outcomes = _generator(expressions, planned, _element(formula), names).finish_as_call()
+    outcomes = _generator(expressions, planned, element_of(formula), names).finish_as_call()
     values = program.call(_values, outcomes)
     if op is Op.QUANTIFIED_INTERSECTION:
         return program.call(sets.general_intersection, values, program.constant(formula))
@@ -71,20 +70,12 @@ def _plain_membership(formula: Formula) -> Formula | None:
     return None
 
 
-def _element(formula: Formula) -> Formula:
-    if formula.op is Op.COMPREHENSION:
-        return tuple_of(formula.bound)
-    if formula.op is Op.LAMBDA:
-        return pair(tuple_of(formula.bound), formula.args[1])
-    return formula.args[1]
-
-
 def _generator(
     expressions: Expressions, planned: Plan, element: Formula | None, names: Names
 ) -> Function:
     function = Function(expressions.program, names.values())
     inner = dict(names)
-    Solver(expressions, exact=True).emit(planned.steps, inner, function)
+    Solver(expressions, exact=True).emit(planned, inner, function)
     if element is None:
         function.add("yield ()")
     else:
@@ -115,7 +106,7 @@ def _values(outcomes: Iterable[Value]) -> Iterator[Value]:
 def _shape(expressions: Expressions, formula: Formula, planned: Plan, names: Names) -> Shape:
     """The views of a lazy comprehension, each stated as a formula and compiled on first use."""
     captures, bound, span = tuple(names), formula.bound, formula.span
-    predicate, element = formula.args[0], _element(formula)
+    predicate, element = formula.args[0], element_of(formula)
 
     def view(given: Formula, result: Formula | None) -> Compiled:
         """From a value of `given` to the values of `result`, or to whether there are any."""

@@ -77,7 +77,7 @@ class Statements:
             case Any():
                 step, inner = _merged(body), dict(names)
                 planned = self._solver.plan(step.symbols, [step.condition], names)
-                self._solver.emit(planned.steps, inner, function)
+                self._solver.emit(planned, inner, function)
                 return self._run(step.body, inner, function)
             case Assert(condition, message, rest):
                 self._require(self._value(condition, names, function), message, condition, function)

@@ -79,7 +79,7 @@ class Network:
         boxes = [EVERYTHING] * len(self._slots)
         for formula, evaluate in zip(self.leaves, leaves, strict=True):
             try:
-                boxes[self._slots[formula]] = _hull(evaluate())
+                boxes[self._slots[formula]] = hull(evaluate())
             except Fault:
                 # The test of its conjunct will report it, if it matters.
                 continue
@@ -119,7 +119,8 @@ class Network:
         return boxes
 
 
-def _hull(value: Value) -> Box:
+def hull(value: Value) -> Box:
+    """An interval that holds an integer, or all of a set of integers."""
     if isinstance(value, int):
         return _capped(value, value)
     if isinstance(value, Integers):
@@ -127,7 +128,7 @@ def _hull(value: Value) -> Box:
     if isinstance(value, frozenset):
         return _capped(min(value), max(value)) if value else EVERYTHING
     if isinstance(value, Derived) and value.operator in ("-", "/\\"):
-        return _hull(value.operands[0])
+        return hull(value.operands[0])
     return EVERYTHING
 
 

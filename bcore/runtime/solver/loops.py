@@ -7,26 +7,35 @@ is reported only if the conjuncts that are still to come can hold, and a plan ma
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
-from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.formula import Formula, Op, Symbol, conjunction
 from bcore.runtime.code import Compiled, Function, deferred, row
 from bcore.runtime.comprehensions import Recursive
 from bcore.runtime.expressions import Expressions, Names
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import Value, compact
-from bcore.runtime.solver.planner import Bind, Draw, Narrow, Plan, Split, Step, Test, plan
+from bcore.runtime.solver import pointwise
+from bcore.runtime.solver.escalation import Escalation
+from bcore.runtime.solver.planner import Bind, Build, Draw, Narrow, Plan, Split, Step, Test, plan
 from bcore.runtime.solver.unbounded import Candidates
+
+_HARD = 100_000
+"""A plan with more candidates than this is watched."""
 
 
 class Solver:
-    """`exact` forbids the cutting down of infinite sets, as a quantifier must."""
+    """`exact` forbids the cutting down of infinite sets, as a quantifier must.
 
-    def __init__(self, expressions: Expressions, exact: bool) -> None:
+    The generators of a `watched` solver also yield what an Escalation needs to know.
+    """
+
+    def __init__(self, expressions: Expressions, exact: bool, watched: bool = False) -> None:
         self._expressions = expressions
         self._program = expressions.program
         self._exact = exact
+        self._watched = watched
 
     def plan(self, unknowns: Sequence[Symbol], predicates: Iterable[Formula], names: Names) -> Plan:
         return plan(unknowns, predicates, self._expressions.context.known, names)
@@ -41,15 +50,20 @@ class Solver:
         """A function of `inputs` that yields `outputs` for each solution, and faults."""
         names = {symbol: self._program.fresh() for symbol in inputs}
         function = Function(self._program, names.values())
-        self.emit(self.plan(unknowns, predicates, names).steps, names, function)
+        self.emit(self.plan(unknowns, predicates, names), names, function)
         function.add(f"yield {row(names[symbol] for symbol in outputs)}")
         return function.finish()
 
-    def emit(self, steps: Sequence[Step], names: dict[Symbol, str], function: Function) -> None:
-        """Add the steps to a generator, and the symbols that they bind to `names`."""
+    def emit(self, planned: Plan, names: dict[Symbol, str], function: Function) -> None:
+        """Add a plan to a generator, and the symbols that it binds to `names`."""
+        self._emit(planned.steps, names, function, planned.cost > _HARD and not self._watched)
+
+    def _emit(
+        self, steps: Sequence[Step], names: dict[Symbol, str], function: Function, hard: bool
+    ) -> None:
         for at, step in enumerate(steps):
-            if function.crowded and not isinstance(step, Test | Bind):
-                self._outline(steps[at:], names, function)
+            if (hard or function.crowded) and not isinstance(step, Test | Bind):
+                self._outline(steps[at:], names, function, hard)
                 return
             excuse = _Excuse(self._expressions, steps, at, names)
             report = f"yield from {self._program.call(excuse, 'e', 'locals()')}"
@@ -64,6 +78,11 @@ class Solver:
                 case Draw() | Narrow():
                     self._candidates(step, names, function, report)
                     function.open_loop(f"for {self._declare(step.symbol, names)} in d:")
+                    if self._watched:
+                        function.add("yield 1")
+                case Build():
+                    function.attempt(f"d = {self._built(step, names)}", report)
+                    function.draw([self._declare(step.symbol, names)], "d")
                 case Split():
                     outcomes = self._cases(step, names)
                     function.draw([self._declare(s, names) for s in step.symbols], outcomes)
@@ -72,12 +91,54 @@ class Solver:
         names[symbol] = self._program.fresh()
         return names[symbol]
 
-    def _outline(self, steps: Sequence[Step], names: dict[Symbol, str], caller: Function) -> None:
+    def _outline(
+        self, steps: Sequence[Step], names: dict[Symbol, str], caller: Function, hard: bool
+    ) -> None:
+        """Run the steps in a generator of their own, which is watched if they are hard."""
+        unknowns, inputs = list(_bound_by(steps)), dict(names)
         function = Function(self._program, names.values())
-        self.emit(steps, names, function)
-        bound = [names[symbol] for symbol in _bound_by(steps)]
+        solver = Solver(self._expressions, self._exact, self._watched or hard)
+        solver._emit(steps, names, function, hard=False)
+        bound = [names[symbol] for symbol in unknowns]
         function.add(f"yield {row(bound)}")
-        caller.draw(bound, function.finish_as_call())
+        outcomes = function.finish_as_call()
+        if hard:
+            predicate = conjunction(step.predicate for step in steps)
+            used = [symbol for symbol in predicate.free if symbol in inputs]
+            escalation = self._escalation(unknowns, predicate, used)
+            outcomes = self._program.call(escalation, outcomes, *[inputs[s] for s in used])
+        caller.draw(bound, outcomes)
+
+    def _escalation(
+        self, unknowns: Sequence[Symbol], predicate: Formula, inputs: Sequence[Symbol]
+    ) -> Escalation:
+        @cache
+        def compile_test(given: tuple[Symbol, ...]) -> Compiled:
+            others = [symbol for symbol in unknowns if symbol not in given]
+            return self.generator(others, [predicate], (*inputs, *given), unknowns)
+
+        return Escalation(self._expressions, unknowns, predicate, inputs, self._exact, compile_test)
+
+    def _built(self, step: Build, names: Names) -> str:
+        """A generator of the values that fit a blueprint and that its constraints let through."""
+        shape, symbol, expressions = step.blueprint, step.symbol, self._expressions
+        used = frozenset[Symbol]().union(
+            *[part.free for family in step.constraints for part in (*family.domain, family.body)]
+        )
+        inputs = [s for s in used if s in names and s is not symbol]
+        exact = Solver(expressions, exact=True, watched=True)
+        constraints = [
+            (
+                exact.generator(family.bound, family.domain, inputs, family.bound),
+                expressions.function(family.body, (*inputs, *family.bound, symbol)),
+            )
+            for family in step.constraints
+        ]
+        candidates = Candidates(symbol, expressions.context, self._exact, self._watched)
+        build = partial(pointwise.build, shape, candidates, constraints)
+        parts = (shape.points, shape.targets, shape.fewest, shape.most)
+        texts = [expressions.text(part, names) if part else "None" for part in parts]
+        return self._program.call(build, *texts, row(names[s] for s in inputs))
 
     def _definition(self, symbol: Symbol, value: Formula, names: Names) -> str:
         if symbol not in value.free:
@@ -93,7 +154,9 @@ class Solver:
     ) -> None:
         """Lines that leave the values to try in `d`."""
         context, text = self._expressions.context, self._expressions.text
-        candidates = self._program.constant(Candidates(step.symbol, context, self._exact))
+        candidates = self._program.constant(
+            Candidates(step.symbol, context, self._exact, self._watched)
+        )
         if isinstance(step, Narrow):
             network = self._program.constant(step.network)
             leaves = ", ".join(f"lambda: {text(leaf, names)}" for leaf in step.network.leaves)
@@ -167,6 +230,8 @@ def _bound_by(steps: Iterable[Step]) -> Iterator[Symbol]:
 def _distinct(outcomes: Iterable[Any]) -> Iterator[Any]:
     seen = set()
     for outcome in outcomes:
-        if outcome not in seen:
+        if type(outcome) is not tuple:
+            yield outcome
+        elif outcome not in seen:
             seen.add(outcome)
             yield outcome

@@ -15,6 +15,7 @@ from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, replace
 from bcore.model.types import INTEGER, PairType, RecordType, SetType
 from bcore.runtime.lazy import Value
 from bcore.runtime.solver import rewriting
+from bcore.runtime.solver.blueprints import Blueprint, Family, blueprint, families, space
 from bcore.runtime.solver.bounds import Network, is_arithmetic
 from bcore.runtime.solver.rewriting import Case
 from bcore.runtime.solver.sources import (
@@ -22,6 +23,7 @@ from bcore.runtime.solver.sources import (
     Sizes,
     Source,
     application_sources,
+    definition,
     sources,
     whole_type,
 )
@@ -56,6 +58,13 @@ class Narrow(NamedTuple):
     network: Network
 
 
+class Build(NamedTuple):
+    predicate: Formula
+    symbol: Symbol
+    blueprint: Blueprint
+    constraints: list[Family]
+
+
 class Split(NamedTuple):
     """Solves for `symbols` in each case. A case is planned when it is first needed."""
 
@@ -64,7 +73,7 @@ class Split(NamedTuple):
     cases: list[Case]
 
 
-Step = Test | Bind | Draw | Narrow | Split
+Step = Test | Bind | Draw | Narrow | Build | Split
 Finder = Callable[[Formula, Callable[[Formula], bool]], Iterable[Source]]
 
 
@@ -145,7 +154,7 @@ class _Planner:
                 self._steps.append(Test(self._pending.pop(index)))
                 continue
             (symbol,) = self._waiting[index]
-            if value := _definition(self._pending[index], symbol):
+            if value := definition(self._pending[index], symbol):
                 self._steps.append(Bind(self._pending.pop(index), symbol, value))
                 self._sizes.define(symbol, value)
                 self._bound(symbol)
@@ -161,15 +170,32 @@ class _Planner:
         if self._worth_narrowing(source, size):
             network = Network(source.symbol, self._arithmetic_around(source.symbol), self._is_open)
             self._steps.append(Narrow(TRUE, source.symbol, network))
+        elif build := self._build(source, size, index):
+            self._steps.append(build)
         else:
             settled = self._pending.pop(index) if index is not None and source.exact else TRUE
             self._steps.append(Draw(settled, source.symbol, source.values))
         self._bound(source.symbol)
 
+    def _build(self, source: Source, size: float, origin: int | None) -> Build | None:
+        symbol = source.symbol
+        if size <= _FEW or not isinstance(symbol.type, SetType):
+            return None
+        about = self._about(symbol)
+        tests = [c for i, c in about.items() if len(self._waiting[i]) == 1 and i != origin]
+        shape = self._blueprint(symbol)
+        if not tests or self._sizes.of(space(shape, symbol)) > size * _MANY:
+            return None
+        constraints = [family for test in tests for family in families(symbol, shape, test)]
+        return Build(TRUE, symbol, shape, constraints)
+
+    def _blueprint(self, symbol: Symbol) -> Blueprint:
+        return blueprint(symbol, self._about(symbol).values(), self._is_open, self._sizes.of)
+
     def _rank(self, option: _Option) -> tuple[bool, bool, float]:
         """An unknown that the others will determine is not worth drawing."""
         symbol = option.source.symbol
-        determined = any(_definition(c, symbol) for c in self._about(symbol).values())
+        determined = any(definition(c, symbol) for c in self._about(symbol).values())
         return option.size == inf, determined and option.size > 1, option.size
 
     def _best_option(self, symbol: Symbol) -> _Option:
@@ -188,6 +214,10 @@ class _Planner:
             return min(options, key=lambda option: option.size)
 
         option = best(sources)
+        if isinstance(symbol.type, SetType):
+            shaped = space(self._blueprint(symbol), symbol)
+            if (size := self._sizes.of(shaped)) < option.size:
+                option = _Option(size, Source(symbol, shaped))
         if symbol.type is INTEGER and (size := self._between_bounds(symbol)) < option.size:
             return _Option(size, Source(symbol, whole_type(symbol)))
         if option.size == inf and (other := best(application_sources)).size < inf:
@@ -269,24 +299,6 @@ class _Planner:
 
 
 _INVERTIBLE = (Op.SYMBOL, Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.POWER)
-
-
-def _definition(conjunct: Formula, symbol: Symbol) -> Formula | None:
-    """What the conjunct says that the symbol is. It is recursive if it has the symbol in it."""
-    if conjunct.op is Op.EQUAL:
-        for name, value in (conjunct.args, conjunct.args[::-1]):
-            if name.op is Op.SYMBOL and name.value is symbol and _is_explicit(value, symbol):
-                return value
-    return None
-
-
-def _is_explicit(value: Formula, symbol: Symbol) -> bool:
-    """The symbol occurs only inside lambdas and comprehensions, as in a recursive function."""
-    if symbol not in value.free:
-        return True
-    if value.op in (Op.LAMBDA, Op.COMPREHENSION):
-        return isinstance(symbol.type, SetType)
-    return value.op in (Op.UNION, Op.OVERRIDE) and all(_is_explicit(a, symbol) for a in value.args)
 
 
 def _can_bind(predicate: Formula, symbols: Sequence[Symbol]) -> bool:

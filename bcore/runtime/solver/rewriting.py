@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bcore.model.formula import Formula, Op, Symbol, reference, replace
 from bcore.model.types import PairType, RecordType, SetType, Type
 
-_OPPOSITES = {
+OPPOSITES = {
     Op.EQUAL: Op.NOT_EQUAL,
     Op.MEMBER: Op.NOT_MEMBER,
     Op.SUBSET: Op.NOT_SUBSET,
@@ -18,7 +18,7 @@ _OPPOSITES = {
     Op.LESS: Op.GREATER_EQUAL,
     Op.GREATER: Op.LESS_EQUAL,
 }
-_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
+OPPOSITES |= {second: first for first, second in OPPOSITES.items()}
 
 TUPLES = (Op.PAIR, Op.RECORD)
 
@@ -53,6 +53,21 @@ def tuple_of(symbols: Sequence[Symbol]) -> Formula:
     return reduce(pair, map(reference, symbols))
 
 
+def element_of(binder: Formula) -> Formula:
+    """What a comprehension, lambda or sum has for each solution of its predicate."""
+    if binder.op is Op.COMPREHENSION:
+        return tuple_of(binder.bound)
+    if binder.op is Op.LAMBDA:
+        return pair(tuple_of(binder.bound), binder.args[1])
+    return binder.args[1]
+
+
+def component_types(whole: PairType | RecordType) -> list[Type]:
+    return (
+        [whole.left, whole.right] if isinstance(whole, PairType) else [t for _, t in whole.fields]
+    )
+
+
 def components(whole: Formula) -> list[Formula]:
     """The two sides of a pair, or the fields of a record."""
     if whole.op in TUPLES:
@@ -74,8 +89,8 @@ def destructure(symbols: Sequence[Symbol], whole: Formula) -> dict[Symbol, Formu
 
 def negation(predicate: Formula) -> Formula:
     op, args, span = predicate.op, predicate.args, predicate.span
-    if op in _OPPOSITES:
-        return Formula(_OPPOSITES[op], args, span)
+    if op in OPPOSITES:
+        return Formula(OPPOSITES[op], args, span)
     match op:
         case Op.NOT:
             return args[0]

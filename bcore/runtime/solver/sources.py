@@ -33,6 +33,24 @@ def whole_type(symbol: Symbol) -> Formula:
     return Formula(Op.UNIVERSE, (), symbol.span, SetType(symbol.type))
 
 
+def definition(conjunct: Formula, symbol: Symbol) -> Formula | None:
+    """What the conjunct says that the symbol is. It is recursive if it has the symbol in it."""
+    if conjunct.op is Op.EQUAL:
+        for name, value in (conjunct.args, conjunct.args[::-1]):
+            if name.op is Op.SYMBOL and name.value is symbol and _is_explicit(value, symbol):
+                return value
+    return None
+
+
+def _is_explicit(value: Formula, symbol: Symbol) -> bool:
+    """The symbol occurs only inside lambdas and comprehensions, as in a recursive function."""
+    if symbol not in value.free:
+        return True
+    if value.op in (Op.LAMBDA, Op.COMPREHENSION):
+        return isinstance(symbol.type, SetType)
+    return value.op in (Op.UNION, Op.OVERRIDE) and all(_is_explicit(a, symbol) for a in value.args)
+
+
 def sources(conjunct: Formula, is_open: Callable[[Formula], bool]) -> Iterator[Source]:
     """`is_open` tells whether a formula has an unknown in it."""
     match conjunct.op, conjunct.args:
@@ -159,8 +177,9 @@ class Sizes:
                 return _power(2, self.of(args[0]))
             case Op.RELATIONS:
                 source, target = map(self.of, args)
-                images = target + 1 if Arrow.FUNCTIONAL in values.value else _power(2, target)
-                return _power(images, source)
+                if Arrow.FUNCTIONAL not in values.value:
+                    return _power(2, _product([source, target]))
+                return _power(target + (Arrow.TOTAL not in values.value), source)
             case Op.ISEQ | Op.ISEQ1 | Op.PERM:
                 return _power(self.of(args[0]), self.of(args[0]))
             case Op.SEQ | Op.SEQ1:

@@ -14,6 +14,7 @@ from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import Derived, LazySet, Set, Value, settle
 from bcore.runtime.order import ordered
 from bcore.runtime.solver.bounds import Box, Network
+from bcore.runtime.solver.escalation import CUT
 from bcore.runtime.spaces import (
     Integers,
     Relations,
@@ -25,6 +26,10 @@ from bcore.runtime.spaces import (
     tuples,
     universe,
 )
+
+
+def endless_function() -> Undecided:
+    return Undecided("a total function on an infinite set cannot be enumerated")
 
 
 class Window(NamedTuple):
@@ -61,7 +66,7 @@ class Window(NamedTuple):
             case Relations(), SetType(PairType(left, right)):
                 source, target = self.sample(values.source, left), self.sample(values.target, right)
                 if values.total and source is not values.source:
-                    raise Undecided("a total function on an infinite set cannot be enumerated")
+                    raise endless_function()
                 return Relations(source, target, values.arrow)
             case Derived(operator="\\/", operands=sides), _:
                 return frozenset(chain.from_iterable(self.sample(side, type_) for side in sides))
@@ -86,17 +91,21 @@ class Candidates(NamedTuple):
     symbol: Symbol
     context: Context
     exact: bool
+    watched: bool
 
     @property
     def _window(self) -> Window:
         return _GLIMPSE if self.exact else Window(self.context.minint, self.context.maxint)
 
-    def of(self, values: Set) -> tuple[Iterable[Value], Fault | None]:
-        fault = None
+    def finite(self, values: Set, type_: Type) -> tuple[Set, Fault | None]:
         if isinstance(values, LazySet) and values.known_size() in (None, inf):
             values = settle(values)
             if isinstance(values, LazySet):
-                values, fault = self._window.sample(values, self.symbol.type), self._cut()
+                return self._window.sample(values, type_), self._cut()
+        return values, None
+
+    def of(self, values: Set) -> tuple[Iterable[Value], Fault | None]:
+        values, fault = self.finite(values, self.symbol.type)
         if isinstance(values, Integers | Tuples | Subsets | Relations | Sequences):
             return values.elements(), fault
         return ordered(values) if self.context.ordered else iter(values), fault
@@ -116,4 +125,4 @@ class Candidates(NamedTuple):
         low, high = self._window
         message = f"{place}: nothing bounds {name}; only values within {low}..{high} are tried"
         self.context.warnings[message] = None
-        return None
+        return CUT if self.watched else None

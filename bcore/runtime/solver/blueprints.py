@@ -1,0 +1,207 @@
+"""The shape that its conjuncts give a set-valued unknown, and its constraints one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from bcore.model.formula import Arrow, Formula, Op, Symbol, conjunction, conjuncts, literal
+from bcore.model.types import INTEGER, PairType, SetType, Type
+from bcore.runtime.solver.rewriting import node, type_of
+
+_SEQUENCES = {
+    Op.SEQ: Arrow.FUNCTIONAL,
+    Op.SEQ1: Arrow.FUNCTIONAL,
+    Op.ISEQ: Arrow.FUNCTIONAL | Arrow.INJECTIVE,
+    Op.ISEQ1: Arrow.FUNCTIONAL | Arrow.INJECTIVE,
+    Op.PERM: Arrow.FUNCTIONAL | Arrow.INJECTIVE | Arrow.SURJECTIVE,
+}
+_MIRRORED = {
+    Op.EQUAL: Op.EQUAL,
+    Op.LESS: Op.GREATER,
+    Op.LESS_EQUAL: Op.GREATER_EQUAL,
+    Op.GREATER: Op.LESS,
+    Op.GREATER_EQUAL: Op.LESS_EQUAL,
+}
+
+
+class Blueprint(NamedTuple):
+    """A function from `points` to `targets`, or without targets a subset of `points`."""
+
+    points: Formula
+    targets: Formula | None
+    arrow: Arrow
+    fewest: Formula | None
+    most: Formula | None
+
+
+class Family(NamedTuple):
+    """`body` holds for each solution of `domain`, in which the unknown does not occur."""
+
+    bound: tuple[Symbol, ...]
+    domain: tuple[Formula, ...]
+    body: Formula
+
+
+class _Bound(NamedTuple):
+    values: Formula
+    tight: bool = False
+    """It is the whole domain or range, not just a superset."""
+
+
+class _Facts:
+    def __init__(self, symbol: Symbol, is_open: Callable[[Formula], bool]) -> None:
+        self._symbol = symbol
+        self._is_open = is_open
+        self.supersets: list[_Bound] = []
+        self.domains: list[_Bound] = []
+        self.ranges: list[_Bound] = []
+        self.arrow = Arrow.ANY
+        self.is_sequence = False
+        self.fewest: Formula | None = None
+        self.most: Formula | None = None
+        self.size: Formula | None = None
+
+    def note(self, op: Op, left: Formula, right: Formula) -> None:
+        if self._is_open(right):
+            if op in _MIRRORED and not self._is_open(left):
+                self.note(_MIRRORED[op], right, left)
+        elif self._is_it(left):
+            if op is Op.MEMBER:
+                self._space(right)
+            elif op in (Op.SUBSET, Op.STRICT_SUBSET):
+                self.supersets.append(_Bound(right))
+        elif left.args and self._is_it(left.args[0]):
+            if left.op in (Op.DOMAIN, Op.RANGE) and op in (Op.EQUAL, Op.SUBSET):
+                side = self.domains if left.op is Op.DOMAIN else self.ranges
+                side.append(_Bound(right, op is Op.EQUAL))
+            elif left.op in (Op.CARD, Op.SIZE):
+                self._count(op, right)
+
+    def _is_it(self, formula: Formula) -> bool:
+        return formula.op is Op.SYMBOL and formula.value is self._symbol
+
+    def _space(self, space: Formula) -> None:
+        if space.op in (Op.POW, Op.POW1, Op.FIN, Op.FIN1):
+            self.supersets.append(_Bound(space.args[0]))
+        elif space.op is Op.RELATIONS:
+            self.arrow |= space.value
+            self.domains.append(_Bound(space.args[0], Arrow.TOTAL in space.value))
+            self.ranges.append(_Bound(space.args[1], Arrow.SURJECTIVE in space.value))
+        elif space.op in _SEQUENCES:
+            self.is_sequence = True
+            self.arrow |= _SEQUENCES[space.op]
+            self.ranges.append(_Bound(space.args[0], space.op is Op.PERM))
+            if space.op is Op.PERM:
+                self._count(Op.EQUAL, node(Op.CARD, space.args[0], type_=INTEGER))
+
+    def _count(self, op: Op, limit: Formula) -> None:
+        if op is Op.EQUAL:
+            self.fewest = self.most = self.size = limit
+        elif op in (Op.LESS, Op.LESS_EQUAL):
+            self.most = self.most or limit
+        elif op in (Op.GREATER, Op.GREATER_EQUAL):
+            self.fewest = self.fewest or limit
+        elif op is Op.MEMBER and limit.op is Op.INTERVAL and not self.size:
+            self.fewest, self.most = limit.args
+
+
+def blueprint(
+    symbol: Symbol,
+    about: Iterable[Formula],
+    is_open: Callable[[Formula], bool],
+    size: Callable[[Formula], float],
+) -> Blueprint:
+    """Every solution fits the result. Not all that fits it is a solution."""
+    facts = _Facts(symbol, is_open)
+    for conjunct in about:
+        if len(conjunct.args) == 2 and not conjunct.bound:
+            facts.note(conjunct.op, *conjunct.args)
+
+    def best(bounds: Sequence[_Bound], element: Type) -> _Bound:
+        whole = _Bound(Formula(Op.UNIVERSE, (), symbol.span, SetType(element)))
+        return min([*bounds, whole], key=lambda bound: (not bound.tight, size(bound.values)))
+
+    assert isinstance(symbol.type, SetType)
+    element = symbol.type.element
+    if isinstance(element, PairType):
+        if facts.is_sequence and facts.most:
+            one = literal(1, INTEGER, symbol.span)
+            indices = node(Op.INTERVAL, one, facts.most, type_=SetType(INTEGER))
+            facts.domains.append(_Bound(indices, facts.size is not None))
+        points, targets = best(facts.domains, element.left), best(facts.ranges, element.right)
+        if Arrow.FUNCTIONAL in facts.arrow:
+            arrow = facts.arrow & (Arrow.FUNCTIONAL | Arrow.INJECTIVE)
+            arrow |= Arrow.TOTAL if points.tight else Arrow.ANY
+            arrow |= Arrow.SURJECTIVE if targets.tight else Arrow.ANY
+            return Blueprint(points.values, targets.values, arrow, facts.fewest, facts.most)
+        product = node(Op.CARTESIAN, points.values, targets.values, type_=symbol.type)
+        facts.supersets.append(_Bound(product))
+    superset = best(facts.supersets, element).values
+    return Blueprint(superset, None, Arrow.ANY, facts.fewest, facts.most)
+
+
+def space(plan: Blueprint, symbol: Symbol) -> Formula:
+    """The set of all that fits a blueprint, whatever its size."""
+    type_ = SetType(symbol.type)
+    if plan.targets is None:
+        return node(Op.POW, plan.points, type_=type_)
+    return Formula(Op.RELATIONS, (plan.points, plan.targets), symbol.span, type_, plan.arrow)
+
+
+def families(symbol: Symbol, plan: Blueprint, conjunct: Formula) -> Iterator[Family]:
+    """A conjunct cut into instances, so that each can fail as soon as its own points are chosen."""
+    yield from _families(symbol, plan, Family((), (), conjunct), ())
+
+
+def _families(
+    symbol: Symbol, plan: Blueprint, family: Family, premises: tuple[Formula, ...]
+) -> Iterator[Family]:
+    """`premises` are the conditions around the body that have the unknown in them."""
+    body = _elementwise(family.body)
+    match body.op:
+        case Op.AND:
+            for part in body.args:
+                yield from _families(symbol, plan, family._replace(body=part), premises)
+        case Op.FORALL:
+            inner = Family((*family.bound, *body.bound), family.domain, body.args[0])
+            yield from _families(symbol, plan, inner, premises)
+        case Op.IMPLIES:
+            domain = list(family.domain)
+            for premise in conjuncts(body.args[0]):
+                if symbol not in premise.free:
+                    domain.append(premise)
+                    continue
+                domain += _weakened(premise, symbol, plan)
+                premises = (*premises, premise)
+            inner = Family(family.bound, tuple(domain), body.args[1])
+            yield from _families(symbol, plan, inner, premises)
+        case _:
+            guarded = node(Op.IMPLIES, conjunction(premises), body) if premises else body
+            yield family._replace(body=guarded)
+
+
+def _elementwise(predicate: Formula) -> Formula:
+    """`a <: b` as a quantifier."""
+    if predicate.op is not Op.SUBSET:
+        return predicate
+    type_ = type_of(predicate.args[0])
+    assert isinstance(type_, SetType)
+    symbol = Symbol("element", predicate.span, type_.element)
+    element = Formula(Op.SYMBOL, (), predicate.span, symbol.type, symbol)
+    body = node(Op.IMPLIES, *[node(Op.MEMBER, element, side) for side in predicate.args])
+    return Formula(Op.FORALL, (body,), predicate.span, bound=(symbol,))
+
+
+def _weakened(premise: Formula, symbol: Symbol, plan: Blueprint) -> list[Formula]:
+    """What a membership in the unknown says of the element, without the unknown."""
+    if premise.op is not Op.MEMBER or symbol in premise.args[0].free:
+        return []
+    element, whole = premise.args
+    inner = whole.args[0] if whole.op in (Op.DOMAIN, Op.RANGE) else whole
+    if inner.op is not Op.SYMBOL:
+        return []
+    carrier = plan.points
+    if plan.targets:
+        carrier = node(Op.CARTESIAN, plan.points, plan.targets, type_=symbol.type)
+    return [node(Op.MEMBER, element, carrier if inner is whole else whole.with_args([carrier]))]

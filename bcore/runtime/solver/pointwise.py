@@ -1,0 +1,209 @@
+"""Builds a function or a set point by point, dropping a choice as soon as a constraint fails.
+
+A constraint is an ordinary compiled predicate that is handed the half-built value. When it asks
+about a point that is still open it is interrupted, and runs again once that point is chosen.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice
+from math import inf
+from typing import Any, NamedTuple
+
+from bcore.model.formula import Arrow, reference
+from bcore.runtime.code import Compiled
+from bcore.runtime.faults import Fault, Undecided
+from bcore.runtime.lazy import EMPTY, LazySet, Set, Size, Value, size
+from bcore.runtime.order import ordered
+from bcore.runtime.solver.blueprints import Blueprint
+from bcore.runtime.solver.rewriting import element_type
+from bcore.runtime.solver.unbounded import Candidates, endless_function
+
+Constraint = Callable[[Set], bool]
+Domains = dict[Value, Sequence[Value]]
+"""The choices that are left for each open point."""
+
+ABSENT = None
+PRESENT = True
+
+_MOST_CHOICES = 100_000
+_MOST_INSTANCES = 500_000
+
+
+class _Outline(NamedTuple):
+    """A function from `points` to `targets`, or without targets a subset of `points`."""
+
+    points: Sequence[Value]
+    targets: Sequence[Value] | None
+    arrow: Arrow = Arrow.ANY
+    fewest: int = 0
+    most: Size = inf
+
+
+class _Open(Exception):
+    """The point that a constraint waits for is its one argument."""
+
+
+class _Partial(LazySet):
+    def __init__(self, outline: _Outline) -> None:
+        self.is_map = outline.targets is not None
+        self.points = dict.fromkeys(outline.points)
+        self.chosen: dict[Value, Value] = {}
+
+    def _choice(self, point: Value) -> Value:
+        if point in self.chosen:
+            return self.chosen[point]
+        if point in self.points:
+            raise _Open(point)
+        return ABSENT
+
+    def __contains__(self, value: Value) -> bool:
+        if self.is_map:
+            return bool(self._choice(value[0]) == value[1])
+        return self._choice(value) is not ABSENT
+
+    def image_of(self, value: Value) -> Set:
+        if not self.is_map:
+            return frozenset([pair[1] for pair in self.points if pair[0] == value and pair in self])
+        choice = self._choice(value)
+        return EMPTY if choice is ABSENT else frozenset((choice,))
+
+    def same(self, other: LazySet) -> bool:
+        return self is other
+
+    def listed(self) -> frozenset[Value]:
+        if len(self.chosen) < len(self.points):
+            raise _Open(next(point for point in reversed(self.points) if point not in self.chosen))
+        present = [item for item in self.chosen.items() if item[1] is not ABSENT]
+        return frozenset(present if self.is_map else [point for point, _ in present])
+
+
+def build(
+    shape: Blueprint,
+    candidates: Candidates,
+    families: Sequence[tuple[Compiled, Compiled]],
+    points: Set,
+    targets: Set | None,
+    fewest: int | None,
+    most: int | None,
+    inputs: tuple[Value, ...],
+) -> Iterator[Any]:
+    """Yields each candidate as a 1-tuple. A family is its instances' generator and its body."""
+    try:
+        if Arrow.TOTAL in shape.arrow and size(points) == inf:
+            raise endless_function()
+        points, cut = candidates.finite(points, element_type(shape.points))
+        if targets is not None and shape.targets:
+            targets, other = candidates.finite(targets, element_type(shape.targets))
+            cut = cut or other
+        if max(size(points), 0 if targets is None else size(targets)) > _MOST_CHOICES:
+            raise Undecided(f"{candidates.symbol.name} has too many possible values")
+    except Fault as fault:
+        yield fault.at(reference(candidates.symbol))
+        return
+    if cut:
+        yield cut
+    constraints = [
+        partial(body, *inputs, *instance)
+        for instances, body in families
+        for instance in _some(instances(*inputs))
+    ]
+    choices = None if targets is None else ordered(targets)
+    outline = _Outline(
+        ordered(points), choices, shape.arrow, fewest or 0, inf if most is None else most
+    )
+    for outcome in _Builder(outline, constraints).candidates():
+        if not isinstance(outcome, int):
+            yield (outcome,)
+        elif candidates.watched:
+            yield outcome
+
+
+def _some(instances: Iterable[Any]) -> Iterator[tuple[Value, ...]]:
+    """Instances only serve to prune, so those that are hard to come by can be left out."""
+    return (item for item in islice(instances, _MOST_INSTANCES) if type(item) is tuple)
+
+
+class _Builder:
+    def __init__(self, outline: _Outline, constraints: Sequence[Constraint]) -> None:
+        self._outline = outline
+        self._constraints = constraints
+        self._value = _Partial(outline)
+        self._watchers: dict[Value, dict[Constraint, None]] = {p: {} for p in outline.points}
+        self._effort = 0
+
+    def candidates(self) -> Iterator[frozenset[Value] | int]:
+        """Each value that no constraint rules out and, in between, the effort spent."""
+        outline, chosen = self._outline, self._value.chosen
+        choices: list[Value] = [PRESENT] if outline.targets is None else list(outline.targets)
+        if Arrow.TOTAL not in outline.arrow:
+            choices = [ABSENT, *choices]
+        domains: Domains = dict.fromkeys(outline.points, choices)
+        viable = self._fits(domains) and self._revise(self._constraints, domains)
+        stack: list[tuple[Value, Iterator[Value], Domains]] = []
+        while True:
+            if viable and domains:
+                point = min(domains, key=lambda point: len(domains[point]))
+                stack.append((point, iter(domains.pop(point)), domains))
+            elif viable:
+                yield self._value.listed()
+            while stack and (choice := next(stack[-1][1], _Open)) is _Open:
+                chosen.pop(stack.pop()[0], None)
+            if not stack:
+                return
+            point, _, before = stack[-1]
+            chosen[point] = choice
+            domains = self._after(choice, before)
+            viable = self._fits(domains) and self._revise(list(self._watchers[point]), domains)
+            yield self._effort + len(domains) // 8 + 1
+            self._effort = 0
+
+    def _after(self, choice: Value, domains: Domains) -> Domains:
+        if choice is ABSENT or Arrow.INJECTIVE not in self._outline.arrow:
+            return domains.copy()
+        return {point: [c for c in left if c != choice] for point, left in domains.items()}
+
+    def _fits(self, domains: Domains) -> bool:
+        """Whether the size that is asked for, and every target, can still be had."""
+        outline, chosen = self._outline, self._value.chosen.values()
+        if Arrow.SURJECTIVE in outline.arrow:
+            missing = set(outline.targets or ()).difference(chosen)
+            if len(missing) > len(domains) or missing.difference(*domains.values()):
+                return False
+        if not outline.fewest and outline.most == inf:
+            return True
+        present = sum(choice is not ABSENT for choice in chosen)
+        return present <= outline.most and present + len(domains) >= outline.fewest
+
+    def _revise(self, constraints: Iterable[Constraint], domains: Domains) -> bool:
+        """Forward checking: take from `domains` the choices that a constraint would refuse."""
+        chosen = self._value.chosen
+        for constraint in constraints:
+            verdict = self._verdict(constraint)
+            if verdict is False:
+                return False
+            if isinstance(verdict, _Open):
+                point = verdict.args[0]
+                left = []
+                for choice in domains[point]:
+                    chosen[point] = choice
+                    if self._verdict(constraint) is not False:
+                        left.append(choice)
+                chosen.pop(point, None)
+                if not left:
+                    return False
+                domains[point] = left
+        return True
+
+    def _verdict(self, constraint: Constraint) -> bool | _Open:
+        self._effort += 1
+        try:
+            return bool(constraint(self._value))
+        except _Open as waiting:
+            self._watchers[waiting.args[0]][constraint] = None
+            return waiting
+        except Fault:
+            # The test of the finished value reports it, if no other conjunct is false.
+            return True

@@ -1,0 +1,240 @@
+"""A conjunction with unknowns, as an SMT problem whose solutions can be listed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import inf
+
+import z3
+
+from bcore.model.formula import Arrow, Formula, Symbol
+from bcore.model.types import INTEGER, STRING, PairType, RecordType, SetType, Type
+from bcore.runtime.expressions import Expressions
+from bcore.runtime.faults import Fault
+from bcore.runtime.lazy import Set, Value, settle
+from bcore.runtime.solver import rewriting
+from bcore.runtime.solver.blueprints import blueprint
+from bcore.runtime.solver.bounds import hull
+from bcore.runtime.solver.smt.algebra import Members, Symbolic, is_known
+from bcore.runtime.solver.smt.grounding import Grounder, Values
+from bcore.runtime.solver.smt.terms import Script, Term, Truth, Unsupported
+from bcore.runtime.solver.sources import Sizes, definition, sources, whole_type
+from bcore.runtime.spaces import Relations, Subsets, Tuples, universe
+
+_FAR = 1 << 70
+"""A problem with a solution this far out is taken to have no end of solutions."""
+
+_RESOURCES = 5_000_000
+"""Z3's deterministic limit for one check, where it might otherwise never return."""
+
+
+class Problem:
+    """Every solution of the conjunction is a candidate. The caller tests each candidate.
+
+    Raises Unsupported, here or in a method, where Z3 is of no help.
+    """
+
+    def __init__(
+        self,
+        expressions: Expressions,
+        unknowns: Sequence[Symbol],
+        predicate: Formula,
+        inputs: Values,
+    ) -> None:
+        self._grounder = Grounder(expressions)
+        self._algebra, self._script = self._grounder.algebra, self._grounder.script
+        self._values = dict(inputs)
+        self._open = dict.fromkeys(unknowns)
+        self._sizes = Sizes(expressions.context.known, {*inputs, *unknowns})
+        self._unbounded: list[Term] = []
+        self.declared: dict[Symbol, Symbolic] = {}
+        """The unknowns that the others do not define."""
+        self._parts = list(rewriting.normalised([predicate], set(unknowns)))
+        self._about: dict[Symbol, list[Formula]] = {symbol: [] for symbol in unknowns}
+        for part in self._parts:
+            for symbol in part.free.intersection(unknowns):
+                self._about[symbol].append(part)
+        try:
+            while self._open:
+                self._introduce()
+            for part in self._parts:
+                self._script.require(self._grounder.value(part, self._values))
+        except (Fault, RecursionError):
+            raise Unsupported from None
+        self._solver = z3.SolverFor("ALL", ctx=z3.Context())
+        self._solver.set("ctrl_c", False)
+        if self._unbounded or not self._script.is_finite:
+            self._solver.set("rlimit", _RESOURCES)
+
+    def _is_open(self, formula: Formula) -> bool:
+        return not self._open.keys().isdisjoint(formula.free)
+
+    def _introduce(self) -> None:
+        """Give a symbolic value to each unknown that can have one yet."""
+        count = len(self._open)
+        for patient in (True, False):
+            for symbol in list(self._open):
+                values = [v for part in self._about[symbol] if (v := definition(part, symbol))]
+                closed = next((value for value in values if not self._is_open(value)), None)
+                try:
+                    if closed:
+                        self._values[symbol] = self._grounder.value(closed, self._values)
+                    elif values and patient:
+                        continue
+                    else:
+                        self._values[symbol] = self.declared[symbol] = self._unknown(symbol)
+                except Unsupported:
+                    continue
+                del self._open[symbol]
+                if not patient:
+                    return
+            if len(self._open) < count:
+                return
+        raise Unsupported
+
+    def _unknown(self, symbol: Symbol) -> Symbolic:
+        about = self._about[symbol]
+        if symbol.type is INTEGER:
+            return self._integer(self._grounder.bounds(symbol, about, self._is_open, self._values))
+        if isinstance(symbol.type, SetType):
+            plan = blueprint(symbol, about, self._is_open, self._sizes.of)
+            points, exact = self._superset(plan.points)
+            if plan.targets is None:
+                return self._declare(symbol.type, Subsets(points))
+            arrow = plan.arrow if exact else Arrow.FUNCTIONAL
+            return self._declare(
+                symbol.type, Relations(points, self._superset(plan.targets)[0], arrow)
+            )
+        found = [s.values for p in about for s in sources(p, self._is_open) if s.symbol is symbol]
+        smallest = min([*found, whole_type(symbol)], key=self._sizes.of)
+        return self._declare(symbol.type, self._superset(smallest)[0])
+
+    def _superset(self, formula: Formula) -> tuple[Set, bool]:
+        """A known set that holds the set, and whether it is the set itself."""
+        value = self._grounder.value(formula, self._values)
+        if is_known(value):
+            return value, True
+        try:
+            elements = [element for element, _ in self._algebra.entries(value)]
+            if all(map(is_known, elements)):
+                return frozenset(elements), False
+        except Unsupported:
+            pass
+        return universe(rewriting.element_type(formula)), False
+
+    def _integer(self, box: tuple[float, float]) -> Symbolic:
+        low, high = box
+        if low >= high:
+            return int(low)
+        if high - low == 1:
+            return self._script.declare_either(int(low), int(high))
+        term = self._script.declare("Int", box)
+        if high - low == inf:
+            self._unbounded.append(term)
+        return term
+
+    def _declare(self, type_: Type, values: Set) -> Symbolic:
+        """New variables for a value that can be any of `values`, and perhaps others."""
+        if isinstance(type_, PairType | RecordType):
+            types = rewriting.component_types(type_)
+            return tuple(self._declare(t, _column(values, at, t)) for at, t in enumerate(types))
+        if isinstance(type_, SetType):
+            return self._declare_set(type_.element, values)
+        if type_ is STRING:
+            names = [int(self._script.text(text)) for text, _ in self._algebra.entries(values)]
+            return self._script.declare("Int", (min(names, default=0), max(names, default=0)))
+        return self._integer(hull(values) if values != frozenset() else (0, 0))
+
+    def _declare_set(self, element: Type, values: Set) -> Members:
+        def flag(certain: bool = False) -> Truth:
+            return certain or self._script.declare("Bool")
+
+        if isinstance(values, Relations) and values.functional:
+            assert isinstance(element, PairType)
+            entries = [
+                ((point, self._declare(element.right, values.target)), flag(values.total))
+                for point, _ in self._algebra.entries(values.source)
+            ]
+        else:
+            if isinstance(values, Relations):
+                carrier = self._algebra.tuples(values.source, values.target)
+            elif isinstance(values, Subsets):
+                carrier = self._algebra.members(values.base)
+            else:
+                carrier = self._algebra.merged(self._algebra.flattened(values))
+            entries = [(point, flag()) for point, _ in carrier.entries]
+        return Members(lambda: entries)
+
+    def _holds(self, *assumed: Truth) -> bool:
+        """Whether there is a candidate, with `assumed` for this check only."""
+        flags = [self._script.declare("Bool") for _ in assumed]
+        for flag, truth in zip(flags, assumed, strict=True):
+            self._script.require(self._script.implies(flag, truth))
+        self._solver.from_string("\n".join(self._script.lines))
+        self._script.lines.clear()
+        verdict = self._solver.check(*[z3.Bool(flag, self._solver.ctx) for flag in flags])
+        if verdict == z3.unknown:
+            raise Unsupported
+        return bool(verdict == z3.sat)
+
+    def is_endless(self) -> bool:
+        within = (self._script.within(term, -_FAR, _FAR) for term in self._unbounded)
+        return bool(self._unbounded) and self._holds(self._script.negated(self._script.all(within)))
+
+    def forgo_faults(self) -> None:
+        """One ill-defined candidate is enough: take away the freedom that finds more of them."""
+        self._script.require(
+            self._script.all(self._script.equal(f, 0) for f in self._algebra.freedoms)
+        )
+        self._algebra.freedoms.clear()
+
+    def candidates(self) -> Iterator[list[Value]]:
+        """Values for the `declared` unknowns, no two alike."""
+        while self._holds():
+            model = self._solver.model()
+            found = {d.name(): model[d] for d in model.decls() if d.name().startswith("x")}
+            differences: list[Truth] = []
+            read = _Reader(self._script, found, differences)
+            values = [read.value(value, symbol.type) for symbol, value in self.declared.items()]
+            self._script.require(self._script.any(differences))
+            yield values
+
+
+def _column(values: Set, at: int, type_: Type) -> Set:
+    if isinstance(values, Tuples):
+        return values.factors[at]
+    rows = settle(values)
+    return frozenset(row[at] for row in rows) if isinstance(rows, frozenset) else universe(type_)
+
+
+class _Reader:
+    """Reads declared values from a model, and notes the ways in which another could differ."""
+
+    def __init__(
+        self, script: Script, model: dict[str, z3.ExprRef], differences: list[Truth]
+    ) -> None:
+        self._script = script
+        self._model = model
+        self._differences = differences
+
+    def _truth(self, flag: Truth) -> bool:
+        if not isinstance(flag, Term):
+            return flag
+        holds = flag in self._model and bool(z3.is_true(self._model[flag]))
+        self._differences.append(self._script.negated(flag) if holds else flag)
+        return holds
+
+    def value(self, value: Symbolic, type_: Type) -> Value:
+        if is_known(value):
+            return value
+        match type_:
+            case SetType(element):
+                present = [x for x, flag in value.entries if self._truth(flag)]
+                return frozenset([self.value(x, element) for x in present])
+            case PairType() | RecordType():
+                return tuple(map(self.value, value, rewriting.component_types(type_)))
+        if value.flag:
+            return value.box[self._truth(value.flag)]
+        number = self._model[value].as_long() if value in self._model else 0
+        self._differences.append(self._script.negated(self._script.equal(value, number)))
+        return list(self._script.strings)[number] if type_ is STRING else number

@@ -1,0 +1,179 @@
+"""SMT-LIB terms over integers and Booleans. Whatever is known already is folded away."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from math import inf, prod
+
+from bcore.runtime.solver.bounds import EVERYTHING, Box
+
+_MOST_TERMS = 1_500_000
+_LONGEST_INLINE = 80
+
+
+class Unsupported(Exception):
+    """The problem has no translation, or only one that is too large."""
+
+
+class Term(str):
+    box: Box = EVERYTHING
+    """Holds the value of an integer term in every solution."""
+    flag: Term | None = None
+    """The Boolean variable that picks between the two ends of the box."""
+
+
+Truth = bool | Term
+Scalar = int | str
+"""A Term, or a B value: an integer, an element's position, a string."""
+
+
+def box_of(scalar: Scalar) -> Box:
+    if isinstance(scalar, Term):
+        return scalar.box
+    return (scalar, scalar) if isinstance(scalar, int) else EVERYTHING
+
+
+class Script:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.strings: dict[str, int] = {}
+        self.is_finite = True
+        """No variable is unbounded, so the solver is sure to come to an end."""
+        self._serials = count()
+        self._terms: dict[str, Term] = {}
+        self._quantifiers = 0
+
+    def text(self, item: Scalar) -> str:
+        if isinstance(item, Term):
+            return item
+        if isinstance(item, bool):
+            return "true" if item else "false"
+        if isinstance(item, str):
+            return str(self.strings.setdefault(item, len(self.strings)))
+        return str(item) if item >= 0 else f"(- {-item})"
+
+    def declare(self, sort: str, box: Box = EVERYTHING) -> Term:
+        term = Term(f"x{next(self._serials)}")
+        self.lines.append(f"(declare-const {term} {sort})")
+        self.require(self.within(term, *box))
+        term.box = box
+        return term
+
+    def declare_either(self, low: int, high: int) -> Term:
+        """As a Boolean, so that a SAT problem stays one."""
+        flag = self.declare("Bool")
+        term = self.make("Int", "ite", flag, high, low, box=(low, high))
+        term.flag = flag
+        return term
+
+    def require(self, truth: Truth) -> None:
+        if truth is not True:
+            self.lines.append(f"(assert {self.text(truth)})")
+
+    @contextmanager
+    def quantified(self) -> Iterator[Term]:
+        """A bound integer. Terms that may hold it cannot be given a name of their own."""
+        self.is_finite = False
+        self._quantifiers += 1
+        try:
+            yield Term(f"q{next(self._serials)}")
+        finally:
+            self._quantifiers -= 1
+
+    def make(self, sort: str, operator: str, *args: Scalar, box: Box = EVERYTHING) -> Term:
+        text = f"({operator} {' '.join(map(self.text, args))})"
+        if text not in self._terms:
+            if len(self._terms) > _MOST_TERMS or len(text) > 20 * _MOST_TERMS:
+                raise Unsupported
+            term = Term(text)
+            if len(text) > _LONGEST_INLINE and not self._quantifiers:
+                term = Term(f"t{next(self._serials)}")
+                self.lines.append(f"(define-const {term} {sort} {text})")
+            term.box = box
+            self._terms[text] = term
+        return self._terms[text]
+
+    def _connect(self, operator: str, neutral: bool, parts: Iterable[Truth]) -> Truth:
+        terms: dict[Term, None] = {}
+        for part in parts:
+            if isinstance(part, Term):
+                terms[part] = None
+            elif part is not neutral:
+                return part
+        if len(terms) > 1:
+            return self.make("Bool", operator, *terms)
+        return next(iter(terms), neutral)
+
+    def all(self, parts: Iterable[Truth]) -> Truth:
+        return self._connect("and", True, parts)
+
+    def any(self, parts: Iterable[Truth]) -> Truth:
+        return self._connect("or", False, parts)
+
+    def both(self, first: Truth, second: Truth) -> Truth:
+        return self.all((first, second))
+
+    def negated(self, truth: Truth) -> Truth:
+        return self.make("Bool", "not", truth) if isinstance(truth, Term) else not truth
+
+    def implies(self, premise: Truth, conclusion: Truth) -> Truth:
+        return self.any((self.negated(premise), conclusion))
+
+    def equivalent(self, first: Truth, second: Truth) -> Truth:
+        return self.both(self.implies(first, second), self.implies(second, first))
+
+    def equal(self, first: Scalar, second: Scalar) -> Truth:
+        if not (isinstance(first, Term) or isinstance(second, Term)):
+            return first == second
+        a, b = box_of(first), box_of(second)
+        return a[0] <= b[1] and b[0] <= a[1] and self.make("Bool", "=", first, second)
+
+    def at_most(self, first: Scalar, second: Scalar) -> Truth:
+        a, b = box_of(first), box_of(second)
+        if a[1] <= b[0] or a[0] > b[1]:
+            return bool(a[1] <= b[0])
+        return self.make("Bool", "<=", first, second)
+
+    def within(self, item: Scalar, low: Scalar | float, high: Scalar | float) -> Truth:
+        """An end that is a float is infinite."""
+        above = isinstance(low, float) or self.at_most(low, item)
+        return self.both(above, isinstance(high, float) or self.at_most(item, high))
+
+    def choose(self, condition: Truth, then: Scalar, otherwise: Scalar) -> Scalar:
+        if not isinstance(condition, Term):
+            return then if condition else otherwise
+        a, b = box_of(then), box_of(otherwise)
+        box = min(a[0], b[0]), max(a[1], b[1])
+        return self.make("Int", "ite", condition, then, otherwise, box=box)
+
+    def sum(self, items: Iterable[Scalar]) -> Scalar:
+        terms, known = [], 0
+        for item in items:
+            if isinstance(item, int):
+                known += item
+            else:
+                terms.append(item)
+        if not terms:
+            return known
+        lows, highs = zip(*map(box_of, terms), strict=True)
+        box = (
+            -inf if -inf in lows else known + sum(lows),
+            inf if inf in highs else known + sum(highs),
+        )
+        return self.make("Int", "+", known, *terms, box=box)
+
+    def minus(self, item: Scalar) -> Scalar:
+        if isinstance(item, int):
+            return -item
+        low, high = box_of(item)
+        return self.make("Int", "-", item, box=(-high, -low))
+
+    def product(self, items: Sequence[Scalar]) -> Scalar:
+        known = prod(item for item in items if isinstance(item, int))
+        terms = [item for item in items if not isinstance(item, int)]
+        return self.make("Int", "*", known, *terms) if terms else known
+
+    def count(self, truths: Iterable[Truth]) -> Scalar:
+        return self.sum(self.choose(truth, 1, 0) for truth in truths)
