@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import starmap
 from operator import getitem
 from typing import Any
@@ -12,11 +12,13 @@ from bcore.model.formula import Symbol
 from bcore.model.machine import Machine
 from bcore.model.substitution import Substitution, access
 from bcore.pins.layout import Column
-from bcore.pins.plan import Checks, Plan, Watch, plain_plan
+from bcore.pins.plan import Checks, Plan, Watch, plain_plan, watches_for
+from bcore.pins.splitting import split_plan
 from bcore.pins.start import Beginning, begin, begin_at
+from bcore.pins.templates import Instance, Templates
 from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault
-from bcore.runtime.values import decode, encode, format_value
+from bcore.runtime.values import Value, decode, encode, format_value
 from bcore.source import InputError, Source
 from symbolic import pins
 from symbolic.pins import Vector
@@ -32,7 +34,8 @@ def open_model(
 ) -> pins.Model:
     """With an `origin`, a value for each constant and variable, that is the only initial state."""
     beginning = begin(machine) if origin is None else begin_at(machine, origin)
-    plan = plain_plan(machine, beginning, checks)
+    watches = list(watches_for(machine, checks))
+    plan = (split_plan if split else plain_plan)(machine, beginning, watches)
     return MachineModel(machine, beginning, plan)
 
 
@@ -55,7 +58,10 @@ class MachineModel:
         self._layout = layout = plan.layout
         self._compiler = Compiler(machine, beginning.known)
         self._watches = list(plan.watches)
-        self._bodies = list(dict.fromkeys(part for step in plan.steps for part in step.parts))
+        self._templates = Templates(layout)
+        self._access = cache(access)
+        self._compile_substitution = cache(self._compiler.substitution)
+        self._compile_formula = cache(self._compiler.formula)
         # A search may never get to most parts and labels, so each is compiled when first asked for.
         self._part_code = cache(self._compile_part)
         self._label_code = cache(self._compile_label)
@@ -67,19 +73,30 @@ class MachineModel:
         self._tables = [Table() for _ in layout.symbols]
         self._slot_tables = [self._tables[slot.table] for slot in slots]
 
-        part_of = {body: number for number, body in enumerate(self._bodies)}
+        parts = Table()
+        groups = [
+            pins.Group(
+                step.operation,
+                tuple([parts[self._templates.instance(body), step.results] for body in step.parts]),
+                *([step.arguments] if len(pins.Group._fields) > 2 else []),
+            )
+            for step in plan.steps
+        ]
+        self._parts: list[tuple[Instance[Substitution], tuple[Symbol, ...]]] = parts.numbered
         self.signature = pins.Signature(
             machine.name,
             tuple(slots),
             tuple(operation.name for operation in machine.operations),
-            tuple(map(self._part, self._bodies)),
-            tuple(pins.Group(s.operation, tuple(part_of[p] for p in s.parts)) for s in plan.steps),
+            tuple(self._part(instance) for instance, _ in self._parts),
+            tuple(groups),
             tuple(map(self._label, self._watches)),
         )
 
-    def _part(self, body: Substitution) -> pins.Part:
-        used = access(body)
-        return pins.Part(self._layout.positions(used.depends), self._layout.positions(used.writes))
+    def _part(self, instance: Instance[Substitution]) -> pins.Part:
+        used, positions = self._access(instance.template), self._layout.positions
+        return pins.Part(
+            positions(instance.filled(used.depends)), positions(instance.filled(used.writes))
+        )
 
     def _label(self, watch: Watch) -> pins.Label:
         reads = self._layout.positions(watch.predicate.free)
@@ -101,7 +118,7 @@ class MachineModel:
             found = []
             for outcome in outcomes:
                 if type(outcome) is tuple:
-                    # Results come after the slots, and have no table to be paired with.
+                    # Results come after the slots, and are left out for want of a table.
                     found.append(tuple(map(getitem, tables, outcome)))
                 else:
                     faults.append((len(targets), _exported(outcome)))
@@ -121,17 +138,27 @@ class MachineModel:
         return hits
 
     def _compile_part(self, part: int) -> tuple[Callable[..., Any], _Decoder, list[Table]]:
-        body, layout = self._bodies[part], self._layout
-        used, writes = access(body), self.signature.parts[part].writes
-        inputs = [symbol for symbol in used.depends if layout.holds(symbol)]
-        results = [symbol for symbol in used.writes if not layout.holds(symbol)]
-        run = self._compiler.substitution(body, inputs, [layout.slots[w] for w in writes] + results)
-        return run, self._decoder(inputs), [self._slot_tables[slot] for slot in writes]
+        instance, results = self._parts[part]
+        writes = self.signature.parts[part].writes
+        hole_of = dict(zip(instance.pieces, instance.holes, strict=True))
+        written = [self._layout.slots[slot] for slot in writes]
+        outputs = (*[hole_of.get(slot, slot) for slot in written], *results)
+        inputs, values, decoder = self._inputs(instance, self._access(instance.template).depends)
+        run = self._compile_substitution(instance.template, inputs, outputs)
+        return partial(run, *values), decoder, [self._slot_tables[slot] for slot in writes]
 
     def _compile_label(self, label: int) -> tuple[Callable[..., Any], _Decoder]:
-        predicate = self._watches[label].predicate
-        inputs = [symbol for symbol in predicate.free if self._layout.holds(symbol)]
-        return self._compiler.formula(predicate, inputs), self._decoder(inputs)
+        instance = self._templates.instance(self._watches[label].predicate)
+        inputs, values, decoder = self._inputs(instance, instance.template.free)
+        return partial(self._compile_formula(instance.template, inputs), *values), decoder
+
+    def _inputs(
+        self, instance: Instance[Any], read: frozenset[Symbol]
+    ) -> tuple[tuple[Symbol, ...], list[Value], _Decoder]:
+        """A template's inputs; the values of the first ones; where the others come from."""
+        literals = dict(instance.literals)
+        state = [s for s in read if s in instance.holes or self._layout.holds(s)]
+        return (*literals, *state), list(literals.values()), self._decoder(instance.filled(state))
 
     def _decoder(self, symbols: Sequence[Symbol]) -> _Decoder:
         """From short vectors over the slots of `symbols` to the values of `symbols`."""
@@ -165,7 +192,7 @@ class MachineModel:
         (row,) = self._decoder(symbols)([state])
         values = self._beginning.known | dict(zip(symbols, row, strict=True))
         return {
-            symbol.name: format_value(values[symbol], symbol.type)
+            symbol.name: format_value(values[symbol], symbol.type, self._machine.event_b)
             for symbol in self._machine.constants + self._machine.variables
         }
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bcore.model.formula import Formula
-from bcore.model.machine import Condition, Machine
-from bcore.model.substitution import Substitution
+from bcore.model.formula import Formula, Symbol
+from bcore.model.machine import Condition, Machine, Operation
+from bcore.model.substitution import Substitution, access
 from bcore.pins.layout import Layout
 from bcore.pins.start import Beginning
 from symbolic.pins import SCOPE
@@ -32,10 +32,13 @@ class Watch(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A group. Steps that have the same object among their parts share that part."""
+    """A group, with the text of those of its operation's parameters that it fixes."""
 
     operation: int
     parts: list[Substitution]
+    arguments: tuple[tuple[str, str], ...] = ()
+    results: tuple[Symbol, ...] = ()
+    """Results that the step's only part may leave without a value, which is a fault."""
 
 
 class Plan(NamedTuple):
@@ -44,13 +47,21 @@ class Plan(NamedTuple):
     watches: list[Watch]
 
 
-def plain_plan(machine: Machine, beginning: Beginning, checks: Checks) -> Plan:
+def plain_plan(machine: Machine, beginning: Beginning, watches: list[Watch]) -> Plan:
     """A slot for each variable, and a group of one part for each operation."""
-    steps = [Step(number, [operation.step]) for number, operation in enumerate(machine.operations)]
-    return Plan(Layout(beginning.symbols, {}), steps, list(_watches(machine, checks)))
+    steps = [
+        Step(number, [operation.step], results=doubtful_results(operation))
+        for number, operation in enumerate(machine.operations)
+    ]
+    return Plan(Layout(beginning.symbols, {}), steps, watches)
 
 
-def _watches(machine: Machine, checks: Checks) -> Iterator[Watch]:
+def doubtful_results(operation: Operation) -> tuple[Symbol, ...]:
+    assigned = access(operation.body).must_write
+    return tuple(result for result in operation.results if result not in assigned)
+
+
+def watches_for(machine: Machine, checks: Checks) -> Iterator[Watch]:
     if machine.scope is not None:
         yield Watch(SCOPE, "outside SCOPE", machine.scope, hits_if=False)
     if checks.invariant:

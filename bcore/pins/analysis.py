@@ -1,0 +1,251 @@
+"""What a formula can evaluate to, and whether it can fault, given bounds on its symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import reduce
+from itertools import product
+from math import prod
+
+from bcore.model.formula import Formula, Op, Symbol, conjuncts
+from bcore.model.types import INTEGER
+from bcore.pins.bounds import (
+    MOST_VALUES,
+    Bound,
+    Pairs,
+    Sets,
+    elements,
+    join,
+    left,
+    listing,
+    meet,
+    of_type,
+    pairs,
+    right,
+    swapped,
+)
+from bcore.pins.folding import Folder
+from bcore.runtime.faults import Fault, Undecided
+from bcore.runtime.operators import _MAY_FAULT as PARTIAL
+from bcore.runtime.values import Value
+
+Scope = Mapping[Symbol, Bound]
+"""Bounds that hold at some place, and take precedence there over those that hold everywhere."""
+
+ANYWHERE: Scope = {}
+
+_RELATING = (Op.EQUAL, Op.NOT_EQUAL, Op.MEMBER, Op.NOT_MEMBER, Op.LESS, Op.GREATER)
+_LARGEST_INTEGER = 1 << 64
+
+
+def _interval(low: Bound, high: Bound) -> Bound:
+    if isinstance(low, frozenset) and isinstance(high, frozenset):
+        first, last = min(low, default=1), max(high, default=0)
+        if last - first < MOST_VALUES:
+            return Sets(frozenset(range(first, last + 1)))
+    return None
+
+
+def _images(relation: Bound, arguments: Bound) -> Bound:
+    return right(meet(elements(relation), Pairs(arguments, None)))
+
+
+def _united(*sets: Bound) -> Bound:
+    return Sets(join(*map(elements, sets)))
+
+
+def _subsets(base: Bound) -> Bound:
+    return Sets(Sets(elements(base)))
+
+
+def _product(first: Bound, second: Bound) -> Bound:
+    return Sets(pairs(elements(first), elements(second)))
+
+
+def _within(first: Bound, _: Bound) -> Bound:
+    return Sets(elements(first))
+
+
+_RULES: dict[Op, Callable[..., Bound]] = {
+    Op.IF: lambda _, then, otherwise: join(then, otherwise),
+    Op.PAIR: pairs,
+    Op.LEFT: left,
+    Op.RIGHT: right,
+    Op.MIN: elements,
+    Op.MAX: elements,
+    Op.APPLY: _images,
+    Op.SET: lambda *members: Sets(join(*members)),
+    Op.INTERVAL: _interval,
+    Op.UNION: _united,
+    Op.OVERRIDE: _united,
+    Op.INTERSECTION: lambda one, other: Sets(meet(elements(one), elements(other))),
+    Op.DIFFERENCE: _within,
+    Op.CARTESIAN: _product,
+    Op.GENERAL_UNION: lambda sets: Sets(elements(elements(sets))),
+    **dict.fromkeys((Op.POW, Op.POW1, Op.FIN, Op.FIN1), _subsets),
+    Op.RELATIONS: lambda source, target: Sets(_product(source, target)),
+    Op.IMAGE: lambda relation, points: Sets(_images(relation, elements(points))),
+    Op.DOMAIN: lambda relation: Sets(left(elements(relation))),
+    Op.RANGE: lambda relation: Sets(right(elements(relation))),
+    Op.INVERSE: lambda relation: Sets(swapped(elements(relation))),
+    Op.DOMAIN_RESTRICTION: lambda s, r: Sets(meet(elements(r), Pairs(elements(s), None))),
+    Op.RANGE_RESTRICTION: lambda r, s: Sets(meet(elements(r), Pairs(None, elements(s)))),
+    Op.DOMAIN_SUBTRACTION: lambda s, r: _within(r, s),
+    Op.RANGE_SUBTRACTION: _within,
+}
+
+
+class Analysis:
+    def __init__(self, folder: Folder, bounds: Scope) -> None:
+        """`bounds` hold everywhere. A symbol without one may have any value of its type."""
+        self.folder = folder
+        self.bounds = bounds
+        self._bound_anywhere: dict[Formula, Bound] = {}
+        self._faults_anywhere: dict[Formula, bool] = {}
+
+    def of_symbol(self, symbol: Symbol, scope: Scope = ANYWHERE) -> Bound:
+        if symbol in scope:
+            return scope[symbol]
+        if symbol in self.bounds:
+            return self.bounds[symbol]
+        if symbol in self.folder.known:
+            return exactly([self.folder.known[symbol]], symbol)
+        return of_type(symbol.type)
+
+    def bound(self, node: Formula, scope: Scope = ANYWHERE) -> Bound:
+        """The values that an expression has where it is defined."""
+        if scope:
+            return self._bound(node, scope)
+        if node not in self._bound_anywhere:
+            self._bound_anywhere[node] = self._bound(node, scope)
+        return self._bound_anywhere[node]
+
+    def _bound(self, node: Formula, scope: Scope) -> Bound:
+        if node.op is Op.SYMBOL:
+            return self.of_symbol(node.value, scope)
+        if node.op is Op.VALUE:
+            return exactly([node.value], node)
+        if node.type is None:
+            return None
+        if node.op not in (Op.SET, Op.PAIR, Op.INTERVAL):
+            table = self._tabulate(node, scope)
+            if table is not None:
+                return exactly([v for v in table.values() if not isinstance(v, Fault)], node)
+        return meet(self._by_rule(node, scope), of_type(node.type))
+
+    def _by_rule(self, node: Formula, scope: Scope) -> Bound:
+        if node.op in _RULES:
+            return _RULES[node.op](*[self.bound(arg, scope) for arg in node.args])
+        if node.op not in (Op.COMPREHENSION, Op.COLLECT, Op.LAMBDA):
+            return None
+        inner = self.choosing(node.bound, conjuncts(node.args[0]), scope)
+        points = reduce(pairs, [inner[symbol] for symbol in node.bound])
+        if node.op is Op.COMPREHENSION:
+            return Sets(points)
+        image = self.bound(node.args[1], inner)
+        return Sets(image if node.op is Op.COLLECT else pairs(points, image))
+
+    def _tabulate(self, node: Formula, scope: Scope) -> dict[tuple[Value, ...], Value] | None:
+        """The value or fault for each valuation of the formula's inputs, if these are few."""
+        columns = [self.of_symbol(symbol, scope) for symbol in self.folder.inputs(node)]
+        listed = [column for column in columns if isinstance(column, frozenset)]
+        if len(listed) < len(columns) or prod(map(len, listed)) > MOST_VALUES:
+            return None
+        if not self.folder.is_cheap(node):
+            return None
+        function, table = self.folder.function(node), {}
+        for values in product(*listed):
+            try:
+                table[values] = function(*values)
+            except Undecided:
+                return None
+            except Fault as fault:
+                table[values] = fault
+        return table
+
+    def choosing(self, symbols: Iterable[Symbol], truths: list[Formula], scope: Scope) -> Scope:
+        """The scope inside a binder of `symbols`, where all of `truths` hold."""
+        inner = {**scope, **{symbol: of_type(symbol.type) for symbol in symbols}}
+        for truth in truths:
+            for symbol, bound in self._consequences(truth, inner):
+                inner[symbol] = meet(self.of_symbol(symbol, inner), bound)
+        return inner
+
+    def candidates(self, symbols: Iterable[Symbol], condition: Formula, scope: Scope) -> Scope:
+        """Bounds on the values for which a guard is not false: it may be true, or fault."""
+        inner = self.choosing(symbols, [], scope)
+        for part in sorted(conjuncts(condition), key=self.may_fault):
+            if not self.may_fault(part, inner):
+                inner = self.choosing((), [part], inner)
+        return inner
+
+    def _consequences(self, truth: Formula, scope: Scope) -> Iterator[tuple[Symbol, Bound]]:
+        match truth.op, truth.args:
+            case Op.MEMBER, (element, set_) if _is_pattern(element):
+                yield from _matches(element, elements(self.bound(set_, scope)))
+            case Op.SUBSET | Op.STRICT_SUBSET, (subset, set_) if _is_pattern(subset):
+                yield from _matches(subset, Sets(elements(self.bound(set_, scope))))
+            case Op.EQUAL, (one, other):
+                for pattern, value in ((one, other), (other, one)):
+                    if _is_pattern(pattern):
+                        yield from _matches(pattern, self.bound(value, scope))
+        if truth.op in _RELATING:
+            # A true predicate is defined, so what it applies a function to is in the domain.
+            for side in truth.args[: 1 if truth.op in (Op.MEMBER, Op.NOT_MEMBER) else 2]:
+                if side.op is Op.APPLY:
+                    function, argument = side.args
+                    yield from _matches(argument, left(elements(self.bound(function, scope))))
+        inputs = self.folder.inputs(truth)
+        if any(symbol.type is INTEGER for symbol in inputs):
+            table = self._tabulate(truth, scope)
+            if table is not None:
+                rows = [
+                    row for row, holds in table.items() if holds and not isinstance(holds, Fault)
+                ]
+                for column, symbol in enumerate(inputs):
+                    yield symbol, frozenset([row[column] for row in rows])
+
+    def may_fault(self, node: Formula, scope: Scope = ANYWHERE) -> bool:
+        if not node.args:
+            return self.folder.is_computed(node)
+        if scope:
+            return self.may_fault(node) and self._may_fault(node, scope)
+        if node not in self._faults_anywhere:
+            self._faults_anywhere[node] = self._may_fault(node, scope)
+        return self._faults_anywhere[node]
+
+    def _may_fault(self, node: Formula, scope: Scope) -> bool:
+        if node.bound:
+            scope = ANYWHERE
+        if node.op is Op.CARD and isinstance(elements(self.bound(node.args[0])), frozenset):
+            return self.may_fault(node.args[0], scope)
+        if node.op not in PARTIAL:
+            return any(self.may_fault(arg, scope) for arg in node.args)
+        table = self._tabulate(node, scope)
+        return table is None or any(isinstance(value, Fault) for value in table.values())
+
+
+def exactly(values: list[Value], of: Formula | Symbol) -> Bound:
+    """A bound of these values, unless one of them would make work without end."""
+    found = listing(values) if all(map(_is_tame, values)) else None
+    return of_type(of.type) if found is None else found
+
+
+def _is_tame(value: Value) -> bool:
+    if type(value) is int:
+        return abs(value) < _LARGEST_INTEGER
+    if type(value) is tuple:
+        return all(map(_is_tame, value))
+    return isinstance(value, str | frozenset)
+
+
+def _is_pattern(node: Formula) -> bool:
+    return node.op is Op.SYMBOL or node.op is Op.PAIR
+
+
+def _matches(pattern: Formula, bound: Bound) -> Iterator[tuple[Symbol, Bound]]:
+    if pattern.op is Op.SYMBOL:
+        yield pattern.value, bound
+    elif pattern.op is Op.PAIR:
+        yield from _matches(pattern.args[0], left(bound))
+        yield from _matches(pattern.args[1], right(bound))

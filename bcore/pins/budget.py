@@ -1,0 +1,32 @@
+"""Keeps the work of splitting within bounds."""
+
+from __future__ import annotations
+
+from bcore.model.formula import Symbol
+
+_STEPS = 150_000
+"""For one operation or condition: some seconds' worth."""
+
+
+class Unsplittable(Exception):
+    """These variables are better left whole."""
+
+    def __init__(self, variables: set[Symbol]) -> None:
+        self.variables = variables
+
+
+class Budget:
+    """It counts steps and not seconds, so that every process comes to the same layout."""
+
+    def __init__(self) -> None:
+        self.renew(set())
+
+    def renew(self, variables: set[Symbol]) -> None:
+        """Start on another piece of work, which is to be blamed on `variables` if it is too much."""
+        self._left = _STEPS
+        self._variables = variables
+
+    def spend(self) -> None:
+        self._left -= 1
+        if self._left < 0:
+            raise Unsplittable(self._variables)

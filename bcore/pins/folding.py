@@ -1,0 +1,50 @@
+"""Evaluation ahead of the search, kept to formulas that are sure to take little time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from bcore.model.formula import Formula, Op, Symbol
+from bcore.runtime.compiler import Compiler
+from bcore.runtime.lazy import LazySet
+from bcore.runtime.spaces import Integers
+from bcore.runtime.values import Value
+
+_COSTLY = frozenset(
+    {
+        *(Op.EXTERNAL, Op.POWER, Op.ITERATE),
+        *(Op.POW, Op.POW1, Op.FIN, Op.FIN1, Op.RELATIONS, Op.STRUCT),
+        *(Op.SEQ, Op.SEQ1, Op.ISEQ, Op.ISEQ1, Op.PERM),
+    }
+)
+
+
+class Folder:
+    """The values tried here may never arise in a search, so they must not be able to hold it up."""
+
+    def __init__(self, compiler: Compiler, known: Mapping[Symbol, Value]) -> None:
+        self.known = known
+        self._compiler = compiler
+        self.is_cheap = cache(self._is_cheap)
+        self.inputs = cache(self._inputs)
+        self.function = cache(self._function)
+
+    def _is_cheap(self, node: Formula) -> bool:
+        if node.bound or node.op in _COSTLY or self.is_computed(node):
+            return False
+        return all(map(self.is_cheap, node.args))
+
+    def is_computed(self, node: Formula) -> bool:
+        """Whether this is a set whose every use may run a formula of the model's own."""
+        value = self.known.get(node.value) if node.op is Op.SYMBOL else node.value
+        return isinstance(value, LazySet) and not isinstance(value, Integers)
+
+    def _inputs(self, node: Formula) -> tuple[Symbol, ...]:
+        return tuple([symbol for symbol in node.free if symbol not in self.known])
+
+    def _function(self, node: Formula) -> Callable[..., Value]:
+        """It takes a value for each of `inputs(node)`."""
+        if node.op is Op.SYMBOL and node.value in self.known:
+            return lambda: self.known[node.value]
+        return self._compiler.formula(node, self.inputs(node))

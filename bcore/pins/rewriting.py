@@ -1,0 +1,208 @@
+"""Predicates and assignments over split variables, restated over the slots that they touch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from bcore.model import substitution as sub
+from bcore.model.formula import TRUE, Arrow, Formula, Op, Symbol, literal
+from bcore.model.types import BOOL, INTEGER, PairType, SetType
+from bcore.pins.analysis import PARTIAL, Analysis
+from bcore.pins.bounds import NOTHING, Bound, join, left
+from bcore.pins.budget import Budget, Unsplittable
+from bcore.pins.layout import Layout, Pieces, Rows, element_type, pair_type
+from bcore.pins.logic import all_of, equivalence, implication, is_false, is_true, negation
+from bcore.pins.pointwise import BOOLEANS, Pointwise, inhabited, is_empty, listed, united
+from bcore.runtime.values import Value
+
+_FEW = 8
+"""So many slots are few enough for one part to read in the place of one."""
+
+_OPPOSITES = {Op.NOT_MEMBER: Op.MEMBER, Op.NOT_EQUAL: Op.EQUAL, Op.NOT_SUBSET: Op.SUBSET}
+_LAZY = (Op.IF, Op.BOOL)
+_SET_OPERATORS = (Op.UNION, Op.DIFFERENCE, Op.OVERRIDE)
+
+
+class Rewriter:
+    def __init__(self, analysis: Analysis, layout: Layout, budget: Budget) -> None:
+        self._analysis = analysis
+        self._layout = layout
+        self._points = Pointwise(analysis, layout.split, budget)
+
+    def formula(self, node: Formula) -> Formula:
+        """A node whose arguments have been rewritten. Where no rule fits, it reads every slot."""
+        if not self._points.is_split(node):
+            return node
+        if node.op in _OPPOSITES:
+            opposite = Formula(_OPPOSITES[node.op], node.args, node.span)
+            rewritten = self.formula(opposite)
+            return node if rewritten is opposite else negation(rewritten)
+        return self._rewritten(node) or node
+
+    def _rewritten(self, node: Formula) -> Formula | None:
+        points, may_fault = self._points, self._analysis.may_fault
+        if not all(map(self._is_state, node.free)):
+            # The solver finds its unknowns from the form of a predicate, so that has to stay.
+            return None
+        match node.op, node.args:
+            case Op.APPLY, (function, point) if point.op is Op.VALUE and not may_fault(function):
+                return node.with_args((self._at(point, function), point))
+            case Op.MEMBER, (element, set_) if not may_fault(set_):
+                return self._membership(node, element, set_)
+            case _ if any(map(may_fault, node.args)):
+                return None
+            case Op.IMAGE, (relation, given) if given.op is Op.VALUE and listed(given.value):
+                rows = [points.row(point, relation) for point in listed(given.value) or ()]
+                return united(rows, Formula(Op.VALUE, type=node.type, value=NOTHING))
+            case Op.SUBSET, (subset, superset):
+                return self._subset(subset, superset)
+            case Op.EQUAL, (one, other) if isinstance(one.type, SetType):
+                return self._equal(one, other)
+        return None
+
+    def _is_state(self, symbol: Symbol) -> bool:
+        return self._layout.holds(symbol) or symbol in self._analysis.folder.known
+
+    def _at(self, point: Formula, function: Formula) -> Formula:
+        """A relation cut down to one argument."""
+        domain = literal(frozenset((point.value,)), SetType(pair_type(function.type).left))
+        row = self._points.row(point.value, function)
+        return Formula(Op.CARTESIAN, (domain, row), function.span, function.type)
+
+    def _membership(self, node: Formula, element: Formula, set_: Formula) -> Formula | None:
+        points = self._points
+        if element.op is Op.VALUE:
+            return points.member(element.value, set_)
+        if not self._analysis.may_fault(element):
+            if set_.op is Op.POW or (set_.op is Op.FIN and listed(points.elements(element))):
+                return self._subset(element, set_.args[0])
+            if set_.op is Op.RELATIONS:
+                return self._relation(element, set_)
+        if element.op is Op.PAIR and element.args[0].op is Op.VALUE:
+            point, image = element.args
+            return self.formula(node.with_args((image, points.row(point.value, set_))))
+        candidates = listed(self._analysis.bound(element))
+        if candidates is not None and len(candidates) <= _FEW and points.is_split(set_):
+            return node.with_args((element, points.among(candidates, set_)))
+        return None
+
+    def _subset(self, subset: Formula, superset: Formula) -> Formula | None:
+        points = self._points
+        if is_empty(subset):
+            return TRUE
+        if not (points.is_split(subset) or points.is_split(superset)):
+            return Formula(Op.SUBSET, (subset, superset))
+        arguments = self._arguments(subset)
+        if arguments is not None:
+            rows = [(points.row(a, subset), points.row(a, superset)) for a in arguments]
+            return all_of(self._subset(*pair) or Formula(Op.SUBSET, pair) for pair in rows)
+        values = listed(points.elements(subset))
+        if values is None:
+            return None
+        inside = ((points.member(value, subset), value) for value in values)
+        return all_of(
+            implication(premise, points.member(value, superset))
+            for premise, value in inside
+            if not is_false(premise)
+        )
+
+    def _equal(self, one: Formula, other: Formula) -> Formula | None:
+        points = self._points
+        arguments = self._arguments(one, other)
+        if arguments is not None:
+            rows = [(points.row(a, one), points.row(a, other)) for a in arguments]
+            return all_of(
+                TRUE if all(map(is_empty, pair)) else self.formula(Formula(Op.EQUAL, pair))
+                for pair in rows
+            )
+        values = listed(join(points.elements(one), points.elements(other)))
+        if values is None:
+            return None
+        return all_of(equivalence(points.member(v, one), points.member(v, other)) for v in values)
+
+    def _arguments(self, *sets: Formula) -> list[Value] | None:
+        """All that some relations may have in their domains, if they are best taken row by row."""
+        if not isinstance(element_type(sets[0].type), PairType):
+            return None
+        if not any(map(self._points.has_rows, sets)):
+            return None
+        return listed(left(join(*map(self._points.elements, sets))))
+
+    def _relation(self, relation: Formula, space: Formula) -> Formula | None:
+        """That a relation is in `A <-> B`, `A +-> B` or `A --> B`."""
+        points, arrow, (source, target) = self._points, space.value, space.args
+        if arrow & (Arrow.INJECTIVE | Arrow.SURJECTIVE) or not points.is_split(relation):
+            return None
+        required = points.elements(source) if Arrow.TOTAL in arrow else NOTHING
+        arguments = listed(join(left(points.elements(relation)), required))
+        if arguments is None:
+            return None
+        demands = []
+        for argument in arguments:
+            row = points.row(argument, relation)
+            relate = equivalence if Arrow.TOTAL in arrow else implication
+            demands.append(relate(inhabited(row), points.member(argument, source)))
+            demands.append(self._subset(row, target) or Formula(Op.SUBSET, (row, target)))
+            if Arrow.FUNCTIONAL in arrow:
+                count = Formula(Op.CARD, (row,), type=INTEGER)
+                demands.append(Formula(Op.LESS_EQUAL, (count, literal(1, INTEGER))))
+        return all_of(demands)
+
+    def assignment(self, target: Symbol, value: Formula) -> sub.Substitution:
+        """An assignment to each slot that may change, once the value is known to be defined."""
+        pieces = self._layout.split[target]
+        touched = self._touched(target, pieces, value)
+        keys = listed(touched)
+        assignments = []
+        for key in pieces.slots if keys is None else filter(pieces.slots.__contains__, keys):
+            slot = pieces.slots[key]
+            new = (self._points.row if isinstance(pieces, Rows) else self._points.member)(
+                key, value
+            )
+            if new is not self._points.content(slot):
+                assignments.append(sub.Assign(slot, new if new.type else _boolean(new)))
+        if len(assignments) > 1 and not all(self._is_local(a.value) for a in assignments):
+            raise Unsplittable({target})
+        checks = [
+            sub.Any((), Formula(Op.EQUAL, (term, term)), sub.SKIP)
+            for term in self._partial_terms(value)
+        ]
+        return sub.Parallel((*checks, *assignments))
+
+    def _is_local(self, node: Formula) -> bool:
+        """Otherwise each of many slots would repeat what one assignment does for the whole."""
+        return not self._points.is_split(node) and all(map(self._is_state, node.free))
+
+    def _touched(self, target: Symbol, pieces: Pieces, value: Formula) -> Bound:
+        """The keys of the only slots in which `value` can differ from `target`."""
+        match value.op, value.args:
+            case Op.SYMBOL, _ if value.value is target:
+                return NOTHING
+            case op, (first, second) if op in _SET_OPERATORS:
+                if op is Op.UNION and target not in first.free:
+                    first, second = second, first
+                changed = self._points.elements(second)
+                if isinstance(pieces, Rows):
+                    changed = left(changed)
+                elif op is Op.OVERRIDE:
+                    return None
+                return join(self._touched(target, pieces, first), changed)
+            case Op.DOMAIN_SUBTRACTION, (removed, relation) if isinstance(pieces, Rows):
+                return join(self._touched(target, pieces, relation), self._points.elements(removed))
+        return None
+
+    def _partial_terms(self, node: Formula) -> Iterator[Formula]:
+        """The outermost operands that may fault, in the order of their evaluation."""
+        if not self._analysis.may_fault(node):
+            return
+        if node.op in PARTIAL or node.op in _LAZY or node.bound or not node.args:
+            yield node
+        else:
+            for arg in node.args:
+                yield from self._partial_terms(arg)
+
+
+def _boolean(predicate: Formula) -> Formula:
+    if is_true(predicate) or is_false(predicate):
+        return BOOLEANS[is_true(predicate)]
+    return Formula(Op.BOOL, (predicate,), type=BOOL)

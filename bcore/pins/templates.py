@@ -1,0 +1,103 @@
+"""Code with holes for its slots and literals, so that thousands of instances share one function."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from bcore.model import substitution as sub
+from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.types import Type
+from bcore.pins.layout import Layout
+from bcore.runtime.operators import _MAY_FAULT as PARTIAL
+from bcore.runtime.values import Value
+
+Code = TypeVar("Code", Formula, sub.Substitution)
+
+
+class Instance(NamedTuple, Generic[Code]):
+    """Equal instances do the same, and those with the same template can share its compiled form."""
+
+    template: Code
+    holes: tuple[Symbol, ...] = ()
+    pieces: tuple[Symbol, ...] = ()
+    """The slot that stands in each hole."""
+    literals: tuple[tuple[Symbol, Value], ...] = ()
+    """Further holes, with their values."""
+
+    def filled(self, symbols: Iterable[Symbol]) -> list[Symbol]:
+        filling = dict(zip(self.holes, self.pieces, strict=True))
+        return [filling.get(symbol, symbol) for symbol in symbols]
+
+
+class Templates:
+    """Equal subtrees of templates are one object, so templates are compared by identity."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._interned: dict[Hashable, Any] = {}
+        self._holes: dict[tuple[int, Type | None], Symbol] = {}
+        self._symbols: dict[Symbol, Symbol] = {}
+        self._literals: list[tuple[Symbol, Value]] = []
+
+    def instance(self, code: Code) -> Instance[Code]:
+        if not self._layout.split:
+            return Instance(code)
+        self._symbols, self._literals = {}, []
+        if isinstance(code, Formula):
+            template = self._formula(code, fixed=False)
+        else:
+            template = self._substitution(code, fixed=False)
+        holes, pieces = tuple(self._symbols.values()), tuple(self._symbols)
+        return Instance(template, holes, pieces, tuple(self._literals))
+
+    def _hole(self, type_: Type | None) -> Symbol:
+        key = len(self._symbols) + len(self._literals), type_
+        if key not in self._holes:
+            assert type_ is not None
+            self._holes[key] = Symbol(f"#{key[0]}", type=type_)
+        return self._holes[key]
+
+    def _symbol(self, symbol: Symbol) -> Symbol:
+        if symbol not in self._symbols and self._layout.owners.get(symbol, symbol) is not symbol:
+            self._symbols[symbol] = self._hole(symbol.type)
+        return self._symbols.get(symbol, symbol)
+
+    def _formula(self, node: Formula, fixed: bool, quoted: bool = False) -> Formula:
+        """`fixed` keeps the literals, for the solver to plan by. A fault shows `quoted` text."""
+        op, value, args = node.op, node.value, node.args
+        partial = op in PARTIAL
+        if op is Op.SYMBOL:
+            value = self._symbol(value)
+        elif op is Op.VALUE and not fixed:
+            op, value = Op.SYMBOL, self._hole(node.type)
+            self._literals.append((value, node.value))
+        elif args:
+            fixed = fixed or bool(node.bound) or not any(map(self._layout.holds, node.free))
+            args = tuple([self._formula(arg, fixed, partial) for arg in args])
+        span = node.span if quoted or partial or node.bound else None
+        key = op, args, None if op is Op.SYMBOL else node.type, value, node.bound, span
+        if key not in self._interned:
+            self._interned[key] = Formula(op, args, node.span, node.type, value, node.bound)
+        template: Formula = self._interned[key]
+        return template
+
+    def _substitution(self, node: sub.Substitution, fixed: bool) -> sub.Substitution:
+        fixed = fixed or (isinstance(node, sub.Any) and bool(node.symbols))
+        fields = tuple([self._field(getattr(node, name), fixed, node) for name in node.__slots__])
+        key = type(node), fields
+        if key not in self._interned:
+            self._interned[key] = type(node)(*fields)
+        template: sub.Substitution = self._interned[key]
+        return template
+
+    def _field(self, field: Any, fixed: bool, of: sub.Substitution) -> Any:
+        if isinstance(field, Formula):
+            return self._formula(field, fixed, quoted=isinstance(of, sub.Assert | sub.While))
+        if isinstance(field, Symbol):
+            return self._symbol(field)
+        if isinstance(field, sub.Substitution):
+            return self._substitution(field, fixed)
+        if type(field) is tuple:
+            return tuple([self._field(item, fixed, of) for item in field])
+        return field
