@@ -16,12 +16,16 @@ from symbolic.search.answers import DiagramNode
 MAX_EDGES = 20_000
 """Graphviz takes minutes to lay out a graph of this size, and nobody can read it."""
 
+_STREAM_FOLDERS = (Path("/dev"), Path("/dev/fd"))
+"""A name in these, like a pipe, is written to and never replaced, even if a file is behind it."""
+
 
 def write_atomically(path: Path, text: str) -> None:
     """The file has all of the new text or, after an OSError, still all of the old."""
     data = text.encode(errors="backslashreplace")
-    if path.exists() and not path.is_file():
-        path.write_bytes(data)  # A pipe or a device must not be replaced.
+    if path.parent in _STREAM_FOLDERS or (path.exists() and not path.is_file()):
+        with path.open("ab") as stream:
+            stream.write(data)
         return
     target = path.resolve()
     draft = target.with_name(f".bscope-{os.urandom(6).hex()}")

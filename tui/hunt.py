@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bcore.animation.animator import INITIALISATION, SETUP_CONSTANTS, Animator, State, Step
-from bcore.animation.problems import ACTION, DEADLOCK, Checklist, Inspector, Problem
+from bcore.animation.problems import ACTION, DEADLOCK, INVARIANT, Checklist, Inspector, Problem
 from bcore.animation.replay import Recorded, replay
 from bcore.animation.walks import openings
 from bcore.loading import load
@@ -21,8 +21,19 @@ from symbolic import engine
 from symbolic.engine import EngineError, Limits, Run
 from symbolic.events import Finding, SearchOptions, TraceStep
 from symbolic.pins import Model
+from tui import remote
 
 _NOTE_FORMAT = 1
+
+
+class Hosts(NamedTuple):
+    """The addresses of the other machines that take part, if any do."""
+
+    server: str | None = None
+    cluster: str | None = None
+    listen: str | None = None
+    key: str | None = None
+    """The key file for `server` or `listen`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +49,14 @@ class Request:
     limits: Limits = field(default_factory=Limits)
     origin: Sequence[Recorded] = ()
     """A trace to the state to search from, if not from the initial ones."""
+    hosts: Hosts = field(default_factory=Hosts)
+    fingerprint: str = ""
+    """Of the model's files when the search started. Empty until then."""
+
+    @property
+    def through_prob(self) -> bool:
+        """Whether this takes a ProbHunt instead of a Hunt."""
+        return self.path.suffix.lower() in remote.PROB_SUFFIXES
 
     def note(self) -> str:
         fields = asdict(replace(self, path=self.path.absolute()))
@@ -56,6 +75,7 @@ class Request:
                 settings=Settings(**fields["settings"]),
                 checklist=Checklist(*fields["checklist"]),
                 limits=Limits(*fields["limits"]),
+                hosts=Hosts(*fields["hosts"]),
                 origin=[Recorded(*step) for step in fields["origin"]],
             )
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -79,6 +99,7 @@ class Hunt:
         self.request = request
         self.animator = animator or Animator(load(request.path, request.settings))
         self.inspector = Inspector(self.animator, request.checklist)
+        self.name, self.kinds = self.animator.machine.name, self.inspector.kinds
         way = replay(self.animator, request.origin, verbatim=True)
         if way.difference:
             message = f"the state to search from cannot be reached any more: {way.difference}"
@@ -86,17 +107,33 @@ class Hunt:
         # Before INITIALISATION there is no one state to search from.
         self._way_to_origin = way.steps if self.animator.end_of(way.steps).initialised else []
 
+    @property
+    def outdated(self) -> bool:
+        """Whether the model has been edited since the run behind the request was started."""
+        return bool(self.request.fingerprint) and self.request.fingerprint != self._fingerprint()
+
     def start(self, fresh: bool = False) -> Run:
         """A process with threads needs a `fresh` engine, which loads the machine again."""
-        request, checklist = self.request, self.request.checklist
-        options = SearchOptions(
-            request.strategy, checklist.deadlock, checklist.action, request.exhaustive
-        )
-        opener = partial(_open, request) if fresh else self.open_model
-        title = request.path.name
-        return engine.start(
-            opener, options, request.limits, fresh=fresh, title=title, note=request.note()
-        )
+        request = replace(self.request, fingerprint=self._fingerprint())
+        return _start(request, self._opener(fresh), fresh)
+
+    def _fingerprint(self) -> str:
+        return remote.fingerprint(self.animator.machine, self.request.settings)
+
+    def _opener(self, fresh: bool) -> remote.Opener:
+        request, hosts = self.request, self.request.hosts
+        if hosts.server:
+            return remote.server_opener(hosts.server, hosts.key, self._wish())
+        if hosts.cluster:
+            return remote.cluster_opener(
+                hosts.cluster, request.path, request.settings, self._wish()
+            )
+        return partial(_open, request) if fresh else self.open_model
+
+    def _wish(self) -> str:
+        request, wanted = self.request, self.request.checklist
+        checks = (wanted.invariant, wanted.assertions, wanted.goal)
+        return remote.make_wish(self.animator.machine, request.settings, *checks, request.split)
 
     def open_model(self) -> Model:
         checklist, way = self.request.checklist, self._way_to_origin
@@ -106,7 +143,7 @@ class Hunt:
 
     def retrace(self, trace: Sequence[TraceStep]) -> list[Step]:
         """The steps from the root along a trace of the engine. Raises UnconfirmedError."""
-        recorded = recorded_steps(trace)
+        recorded = _recorded(trace)
         if self._way_to_origin:
             recorded[:1] = self.request.origin
         elif recorded and self.animator.root.constants is None:
@@ -158,7 +195,43 @@ class Hunt:
             yield from inspector.of_conditions(state)
 
 
-def recorded_steps(trace: Sequence[TraceStep]) -> list[Recorded]:
+class ProbHunt:
+    """A model that only ProB can evaluate. There is no animator that could replay its findings."""
+
+    def __init__(self, request: Request) -> None:
+        checklist, hosts = request.checklist, request.hosts
+        if isinstance(checklist.goal, str) or hosts.server or hosts.cluster:
+            message = "ProB evaluates this model, so it takes no goal, server or cluster"
+            raise file_error(str(request.path), message)
+        self.request = request
+        self.name = request.path.stem
+        wanted = {DEADLOCK: checklist.deadlock, INVARIANT: checklist.invariant}
+        self.kinds = [kind for kind, on in (wanted | {ACTION: checklist.action}).items() if on]
+
+    def start(self, fresh: bool = False) -> Run:
+        request = self.request
+        opener = remote.prob_opener(request.path, request.settings, request.checklist.invariant)
+        return _start(request, opener, fresh)
+
+
+def prepare(request: Request) -> Hunt | ProbHunt:
+    return ProbHunt(request) if request.through_prob else Hunt(request)
+
+
+def _start(request: Request, opener: remote.Opener, fresh: bool) -> Run:
+    checklist, hosts = request.checklist, request.hosts
+    return engine.start(
+        opener,
+        SearchOptions(request.strategy, checklist.deadlock, checklist.action, request.exhaustive),
+        request.limits,
+        fresh=fresh,
+        title=request.path.name,
+        note=request.note(),
+        listen=remote.endpoint(hosts.listen, hosts.key, "server") if hosts.listen else None,
+    )
+
+
+def _recorded(trace: Sequence[TraceStep]) -> list[Recorded]:
     """A trace of the engine, with each state reduced to what changes."""
     recorded = []
     before: dict[str, str] = {}

@@ -61,6 +61,19 @@ class Inspector:
             message = f"{machine.name} has no operation {checklist.action}"
             raise file_error("<action>", message, suggestion(checklist.action, names))
 
+    @property
+    def kinds(self) -> list[str]:
+        """Those that are looked for, and that this machine could have."""
+        checklist, machine = self.checklist, self.animator.machine
+        wanted = {
+            DEADLOCK: checklist.deadlock,
+            INVARIANT: checklist.invariant and machine.invariants,
+            ASSERTION: checklist.assertions and machine.assertions,
+            GOAL: self.goal,
+            ACTION: checklist.action,
+        }
+        return [*(kind for kind in wanted if wanted[kind]), Undefined.kind, Violation.kind]
+
     def problems(self, state: State) -> Iterator[Problem]:
         """All of them, except for faults beyond the sample of an operation's steps."""
         yield from self.of_conditions(state)
@@ -95,9 +108,8 @@ class Inspector:
         operation = self.animator.operation(state, self.checklist.action or "")
         try:
             if operation and self.animator.enabled(state, operation):
-                yield Problem(
-                    ACTION, f"the operation {operation.name} is enabled", operation=operation
-                )
+                message = f"the operation {operation.name} is enabled"
+                yield Problem(ACTION, message, operation=operation)
         except Undecided as fault:
             yield _faulty(fault, "a guard")
 

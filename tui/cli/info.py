@@ -27,7 +27,7 @@ def info(path: Path, settings: Settings, as_json: bool) -> None:
     machine = load(path, settings)
     warn(machine.warnings)
     if as_json:
-        say_json(machine.name, **_fields(machine))
+        say_json(machine=machine.name, **_fields(machine))
         return
     say(f"Machine {machine.name}")
     for title, lines in _sections(machine).items():

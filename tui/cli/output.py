@@ -24,8 +24,8 @@ def say(*lines: str) -> None:
     sys.stdout.writelines(printable(line).rstrip() + "\n" for line in lines)
 
 
-def say_json(machine: str, **fields: object) -> None:
-    print(json.dumps({"format": JSON_FORMAT, "machine": machine, **fields}))
+def say_json(**fields: object) -> None:
+    print(json.dumps({"format": JSON_FORMAT, **fields}))
 
 
 def complain(message: str) -> None:

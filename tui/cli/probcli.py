@@ -36,6 +36,7 @@ _ARGUMENTS = {
     "strict": 0,
     "trace_replay": 2,
     "animate": 1,
+    "ltsmin2": 1,
 }
 """How many each supported flag takes."""
 
@@ -64,6 +65,7 @@ def probcli(arguments: tuple[str, ...]) -> int:
     \b
     -model_check  -bf  -nodead  -noinv  -noass  -nogoal  -goal PRED  -timeout MS
     -animate N  -trace_replay json FILE  -p NAME VALUE  -card SET N  -strict
+    -ltsmin2 X.probz
     """
     path, flags = _parse(arguments)
     traces = [_trace_path(*use) for use in flags.get("trace_replay", [])]
@@ -73,6 +75,10 @@ def probcli(arguments: tuple[str, ...]) -> int:
     statuses += [report_walk(hunt.inspector, steps) for steps in walks]
     if "model_check" in flags:
         statuses.append(_model_check(hunt))
+    if "ltsmin2" in flags:
+        from tui.cli.serve import stand_in_for_prob
+
+        statuses.append(stand_in_for_prob(hunt.animator.machine, Path(flags["ltsmin2"][-1][0])))
     return int("strict" in flags and any(statuses))
 
 

@@ -16,7 +16,7 @@ from tui.cli.findings import save, trace_fields, trace_lines
 from tui.cli.output import columns, counted, indented, section, shortened
 from tui.cli.result import Answer, Result
 from tui.exports import diagram_dot, state_graph_dot
-from tui.hunt import Hunt, UnconfirmedError
+from tui.hunt import Hunt, ProbHunt, UnconfirmedError
 
 
 class Questions(NamedTuple):
@@ -26,7 +26,7 @@ class Questions(NamedTuple):
     ldd: Path | None = None
 
 
-def ask(hunt: Hunt, run: Run, result: Result, questions: Questions) -> None:
+def ask(hunt: Hunt | ProbHunt, run: Run, result: Result, questions: Questions) -> None:
     """Add the answers to `result`. Those about only some of the states would mislead."""
     if not result.complete:
         if any(questions):
@@ -43,12 +43,15 @@ def ask(hunt: Hunt, run: Run, result: Result, questions: Questions) -> None:
 
 
 def _to_ask(
-    hunt: Hunt, run: Run, result: Result, questions: Questions
+    hunt: Hunt | ProbHunt, run: Run, result: Result, questions: Questions
 ) -> Iterator[Callable[[], Answer]]:
     if questions.coverage or result.deadlocks:
         yield partial(_deadlocked, run, result.progress.states)
     if questions.coverage:
         yield partial(_enabling, run)
+    if isinstance(hunt, ProbHunt):
+        return
+    if questions.coverage:
         yield partial(_values, run)
     if questions.predicates:
         yield partial(_counts, hunt, run, questions.predicates)

@@ -8,16 +8,17 @@ from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from bcore.animation.problems import DEADLOCK
+from bcore.animation.animator import INITIALISATION
+from bcore.animation.problems import DEADLOCK, FAULTS_ONLY
 from bcore.animation.replay import Recorded
 from symbolic.engine import Run
 from symbolic.events import Event, Finding, Finished, Level, Levels, Progress, Started
 from tui.cli.findings import Evidence
 from tui.cli.output import Status, counted
 from tui.cli.progress import ProgressLine
-from tui.hunt import Hunt, UnconfirmedError
+from tui.hunt import Hunt, ProbHunt, Request, UnconfirmedError
 
-INTERRUPTED = "interrupted"
+_INTERRUPTED = "interrupted"
 
 
 class Answer(NamedTuple):
@@ -30,8 +31,11 @@ class Answer(NamedTuple):
 
 @dataclass(slots=True)
 class Result:
+    request: Request
     machine: str
-    strategy: str
+    checked: list[str]
+    """The kinds of finding that were looked for."""
+    strategy: str = ""
     setups: int = 0
     levels: list[Level] = field(default_factory=list)
     progress: Progress = field(default_factory=lambda: Progress(0.0, 0, 0, []))
@@ -58,17 +62,17 @@ class Result:
             case Finished():
                 self.complete, self.reason, self.warnings = event
 
-    def confirm(self, hunt: Hunt) -> None:
+    def confirm(self, hunt: Hunt | ProbHunt) -> None:
         try:
             for claim in self.claims:
                 try:
-                    self.findings.append(Evidence.of(hunt.animator, *hunt.confirm(claim)))
+                    self.findings.append(_evidence(hunt, claim))
                 except UnconfirmedError as error:
                     doubt = f"the search reported a finding ({claim.kind}) that does not replay"
                     self.complete, self.reason = False, f"{doubt}: {error}"
                     self.warnings.append(self.reason)
         except KeyboardInterrupt:
-            self.complete, self.reason = False, f"{INTERRUPTED} while replaying a finding"
+            self.complete, self.reason = False, f"{_INTERRUPTED} while replaying a finding"
 
     def leave_open(self, reason: str) -> None:
         self.all_answered = False
@@ -77,6 +81,10 @@ class Result:
     @property
     def calls(self) -> int:
         return sum(operation.calls for operation in self.progress.operations)
+
+    @property
+    def interrupted(self) -> bool:
+        return self.reason.startswith(_INTERRUPTED)
 
     @property
     def deadlocks(self) -> bool:
@@ -90,8 +98,10 @@ class Result:
 
     def fields(self) -> dict[str, object]:
         return {
+            "machine": self.machine,
             "complete": self.complete,
             "reason": self.reason,
+            "checked": self.checked,
             "setups": self.setups,
             "states": self.progress.states,
             "next_state_calls": self.calls,
@@ -106,7 +116,20 @@ class Result:
             "warnings": self.warnings,
         }
 
-    def figures(self) -> list[str]:
+    def lines(self) -> list[str]:
+        findings = [line for finding in self.findings for line in (*finding.lines(), "")]
+        return [*findings, *self._figures(), *self._verdict()]
+
+    def _verdict(self) -> list[str]:
+        found = ", ".join(finding.kind for finding in self.findings)
+        lines = [f"Found: {found}."] if found else []
+        if not self.complete and (self.request.exhaustive or not found):
+            lines.append(f"Not finished: {self.reason}.")
+        elif not found and self.request.checklist != FAULTS_ONLY:
+            lines.append(f"Nothing found in any state. Checked: {', '.join(self.checked)}.")
+        return lines
+
+    def _figures(self) -> list[str]:
         states = counted(self.progress.states, "state") + ("" if self.complete else " so far")
         setups = f", from {counted(self.setups, 'setup')} of the constants" if self.setups else ""
         work = f"{counted(len(self.levels), 'level')}, {counted(self.calls, 'next-state call')}"
@@ -115,16 +138,38 @@ class Result:
         return [f"{self.machine}: {states}{setups}", search, *answers]
 
 
-def follow(hunt: Hunt, run: Run, steer: bool = True) -> Result:
+class Refused(NamedTuple):
+    """In place of a Result, for one of several models that is bad input."""
+
+    request: Request
+    error: str
+    status: Status = Status.BAD_INPUT
+
+    def fields(self) -> dict[str, object]:
+        return {"complete": False, "error": self.error}
+
+
+def follow(hunt: Hunt | ProbHunt, run: Run, steer: bool = True) -> Result:
     """Take a run's events up to its last, with progress on stderr, and confirm its findings."""
-    result = Result(hunt.animator.machine.name, hunt.request.strategy)
+    result = Result(hunt.request, hunt.name, hunt.kinds, hunt.request.strategy)
     with _steering(run) if steer else nullcontext(), closing(ProgressLine()) as line:
         for event in run:
             result.take(event)
             if isinstance(event, Progress):
                 line.show(event, len(result.levels), [claim.kind for claim in result.claims])
+    if isinstance(hunt, Hunt) and hunt.outdated:
+        result.warnings.append("the model has changed since this search began")
     result.confirm(hunt)
     return result
+
+
+def _evidence(hunt: Hunt | ProbHunt, claim: Finding) -> Evidence:
+    if isinstance(hunt, Hunt):
+        return Evidence.of(hunt.animator, *hunt.confirm(claim))
+    # ProB's values are opaque to us, so only the operations can be shown.
+    trace = [Recorded(step.operation or INITIALISATION) for step in claim.trace]
+    message = f"{claim.kind} found through ProB: {claim.message}"
+    return Evidence(claim.kind, message, claim.place, claim.operation, trace, [])
 
 
 @contextmanager
@@ -132,7 +177,7 @@ def _steering(run: Run) -> Iterator[None]:
     """Ctrl-C ends the search with its figures so far. A hang-up leaves it running, detached."""
 
     def interrupt() -> None:
-        run.cancel(INTERRUPTED)
+        run.cancel(_INTERRUPTED)
 
     def hang_up() -> None:
         run.detach()

@@ -41,7 +41,7 @@ def evaluate(path: Path, text: str, settings: Settings, as_json: bool) -> Status
     warn(warnings := _warnings(animator))
     if as_json:
         type_ = None if formula.type is None else str(formula.type)
-        say_json(animator.machine.name, value=value, type=type_, warnings=warnings)
+        say_json(machine=animator.machine.name, value=value, type=type_, warnings=warnings)
     else:
         say(value)
     return Status.PASSED
@@ -90,7 +90,13 @@ def report_walk(
     warn(warnings := _warnings(animator))
     if as_json:
         findings = [evidence.fields() for evidence in found]
-        say_json(name, seed=seed, trace=trace_fields(walked), findings=findings, warnings=warnings)
+        say_json(
+            machine=name,
+            seed=seed,
+            trace=trace_fields(walked),
+            findings=findings,
+            warnings=warnings,
+        )
     else:
         say(*trace_lines(walked, whole=True), *_lines(found), "")
         outcome = f"stopped: {problem.kind}" if problem else "nothing found on this walk"
@@ -120,7 +126,7 @@ def report_replay(animator: Animator, trace_path: Path, as_json: bool = False) -
     warn(warnings := _warnings(animator) + remarks)
     if as_json:
         say_json(
-            animator.machine.name,
+            machine=animator.machine.name,
             steps=len(trace),
             replayed=replayed,
             difference=difference,

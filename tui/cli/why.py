@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
@@ -87,6 +88,11 @@ class _OutOfTime(BaseException):
 
 @contextmanager
 def _time_limit(seconds: float) -> Iterator[None]:
+    """Only the main thread gets signals. Another, as on a cluster, has no limit."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
     def expire(*_: object) -> None:
         raise _OutOfTime
 
