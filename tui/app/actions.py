@@ -57,7 +57,7 @@ SCOPES = {
         Action("reload", "ctrl+r", "reload", "Read the model again and replay the history"),
         Action("theme", "t", "theme", "Choose a theme"),
         Action("palette", "ctrl+p colon", "commands",
-               "Find any action, operation, model or theme by name", 8),
+               "Find any action, operation, model or theme by name", 6),
         Action("help", "question_mark f1", "help", "Explain the pane and list its keys", 1),
         Action("leave", "q ctrl+q", "quit", "Quit", 1),
     ),

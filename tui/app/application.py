@@ -27,9 +27,8 @@ from tui.app.workspace import Workspace
 TICK = 0.05
 SHORTEST_FRAME = 0.1
 """Seconds between two drawings that no key asked for."""
-BANDWIDTH = 12_000
+BANDWIDTH = 15_000
 """Bytes a second that such drawings may send to the terminal, which may be far away."""
-STYLE_BYTES = 45
 FILE_CHECKS = 0.3
 
 _EDITING_KEYS = {"enter", "left", "right", "home", "end", "delete", "ctrl+u", "ctrl+d"}
@@ -66,7 +65,7 @@ class Application(App[None], inherit_bindings=False):
         """The user has quit, and has had a say in what becomes of the search."""
         self._opening = opening
         self._mounting: AwaitMount | None = None
-        self._stale = False
+        self.stale = False
         self._next_frame = 0.0
 
     def get_default_screen(self) -> Workbench:
@@ -115,19 +114,19 @@ class Application(App[None], inherit_bindings=False):
         """Bring every widget up to date. Gives about how many bytes that sends."""
         evaluator = self.workspace.evaluator
         evaluator.poll()
-        self._stale = False
+        self.stale = False
         self.workbench.arrange_parts()
         canvases = [canvas for screen in self.screen_stack for canvas in screen.query(Canvas)]
-        strips = [strip for canvas in canvases if canvas.shown for strip in canvas.repaint()]
+        sent = sum(canvas.repaint() for canvas in canvases)
         evaluator.sweep()
-        return sum(len(strip.text.encode()) + STYLE_BYTES * len(strip) for strip in strips)
+        return sent
 
     def _tick(self) -> None:
         evaluator, search = self.workspace.evaluator, self.workspace.search
-        self._stale |= evaluator.poll() or bool(evaluator.busy_with)
+        self.stale |= evaluator.poll() or bool(evaluator.busy_with)
         if search:
-            self._stale |= search.poll(evaluator) or not search.standing().mark
-        if self._stale and (monotonic() >= self._next_frame or not self.workspace.searching):
+            self.stale |= search.poll(evaluator) or not search.standing().mark
+        if self.stale and (monotonic() >= self._next_frame or not self.workspace.searching):
             sent = self.redraw()
             pause = sent / BANDWIDTH if self.workspace.searching else 0
             self._next_frame = monotonic() + max(pause, SHORTEST_FRAME)

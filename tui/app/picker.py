@@ -10,11 +10,29 @@ from pathlib import Path
 from bcore.source import InputError
 from bcore.syntax.text import read_source
 from symbolic.engine import list_runs
-from tui.app.widgets.dialogs import Choice
+from tui.app.actions import Action
+from tui.app.widgets.dialogs import Choice, Chooser
 from tui.resources import MODELS
 
 SUFFIXES = {".mch", ".ref", ".imp", ".sys", ".eventb", ".bum"}
 _FIRST_SENTENCE = re.compile(r"\s*(?:/\*|//)\s*(.*?)(?:[.:]\s|\*/|\n)")
+
+
+class Picker(Chooser):
+    """With no model open there is nothing to go back to, so closing it quits."""
+
+    def __init__(self, choices: list[Choice]) -> None:
+        super().__init__("Open a model", choices, "open", typed=len(choices) > 2 * self.LINES)
+
+    def label(self, action: Action) -> str:
+        return "quit" if action.id == "close" and self._first else super().label(action)
+
+    def action_close(self) -> None:
+        self.finish(self.application.finish if self._first else None)
+
+    @property
+    def _first(self) -> bool:
+        return not self.workspace.opened
 
 
 def model_choices(open_model: Callable[[Path], object]) -> Iterator[Choice]:

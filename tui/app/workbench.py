@@ -20,7 +20,7 @@ from tui.app.animator.view import AnimatorView
 from tui.app.help import Help
 from tui.app.panel.options import Options
 from tui.app.panel.view import PanelView
-from tui.app.picker import model_choices, run_choices
+from tui.app.picker import Picker, model_choices, run_choices
 from tui.app.widgets.bars import Footer, MessageLine, StatusLine, TooSmall
 from tui.app.widgets.canvas import Part
 from tui.app.widgets.dialogs import Choice, Chooser
@@ -29,7 +29,6 @@ from tui.app.widgets.filtering import Filtered
 from tui.app.widgets.notice import NoticePane
 from tui.app.widgets.pane import Pane
 from tui.app.widgets.view import View
-from tui.cli.output import shortened
 
 _SPREAD_WIDTH, _SPREAD_HEIGHT = 130, 36
 _NOT_IN_PALETTE = {"pane", "palette", "escape", "next_pane", "previous_pane", "unfold"}
@@ -62,7 +61,6 @@ class Workbench(Screen[None], Part, Responder):
         width, height = event.size
         for view in (self.animation, self.panel):
             view.fold(width < _SPREAD_WIDTH or height < _SPREAD_HEIGHT)
-        self.call_after_refresh(self.application.redraw)
 
     def arrange_parts(self) -> None:
         """Show what the workspace has something for."""
@@ -103,7 +101,7 @@ class Workbench(Screen[None], Part, Responder):
             return "No machine is loaded."
         if action == "switch" and not self.workspace.search:
             return "There has been no search. s starts one."
-        if action == "reload" and self.workspace.plan.path == Path():
+        if action == "reload" and not self.workspace.opened:
             return "No model is open."
         return ""
 
@@ -197,8 +195,8 @@ class Workbench(Screen[None], Part, Responder):
         self.reveal(animation.operations)
         animation.bring_forward(animation.preview if of_steps else animation.invariant)
         animation.operations.point_at(problem.operation if problem else None)
-        found = f"{problem.kind.capitalize()}: {shortened(problem.message)}. " if problem else ""
-        self.workspace.say(f"{found}Left and Right step through the trace.")
+        end = f", which ends in the finding ({problem.kind})" if problem else ""
+        self.workspace.say(f"← and → step through the trace{end}.")
 
     def action_reload(self) -> None:
         self.workspace.evaluator.retry()
@@ -208,7 +206,7 @@ class Workbench(Screen[None], Part, Responder):
         ask = FilePrompt("Open a model", "open", self._open, "A file, a Rodin project or its zip.")
         elsewhere = Choice("Another file…", partial(self.application.open, ask), group="Elsewhere")
         choices = [*run_choices(self._resume_run), *model_choices(self._open), elsewhere]
-        self.application.open(Chooser("Open a model", choices, "open", typed=True))
+        self.application.open(Picker(choices))
 
     def _open(self, path: Path) -> None:
         def go() -> None:
@@ -268,7 +266,9 @@ class Workbench(Screen[None], Part, Responder):
             if action.id not in _NOT_IN_PALETTE and not hasattr(Pane, f"action_{action.id}"):
                 run = partial(self._command, responder, action)
                 usable = not responder.obstacle(action.id)
-                yield Choice(action.tooltip, run, "", key_names(action)[0], "Actions", usable)
+                yield Choice(
+                    action.label, run, action.tooltip, key_names(action)[0], "Actions", usable
+                )
 
     def _command(self, responder: Responder, action: Action) -> None:
         if isinstance(responder, View | Pane) and not responder.obstacle(action.id):

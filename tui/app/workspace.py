@@ -68,6 +68,11 @@ class Workspace:
 
         self.evaluator.run(label, compute, deliver)
 
+    @property
+    def opened(self) -> bool:
+        """Whether a model has been chosen, even one that cannot be loaded."""
+        return self._loads > 0
+
     def open(self, path: Path) -> None:
         self._begin(replace(self.plan, path=path, settings=self._settings), None)
 

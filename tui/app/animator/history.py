@@ -6,8 +6,11 @@ from functools import partial
 
 from rich.text import Text
 
+from bcore.animation.animator import Animator, State, Step
 from bcore.animation.history import Visit
 from tui.app.animator.base import AnimatorPane
+from tui.app.animator.values import SHOWN_CHARACTERS, changes, effect
+from tui.app.evaluator import Missing
 from tui.app.widgets.pane import LazyRows, Row
 
 
@@ -35,17 +38,18 @@ class HistoryPane(AnimatorPane):
     def _row(self, line: list[Visit], index: int) -> Row:
         visit, depth = line[index], self.session.history.current.depth
         number = (f"{index:{len(str(len(line) - 1))}} ", "muted")
-        mark = ("● ", "focus") if index == depth else "  "
+        lead = Text.assemble(number, ("● ", "focus") if index == depth else "  ")
         if not (visit.step and visit.parent):
-            return Row(Text.assemble(number, mark, ("start", "muted")), visit, item=visit)
-        operation = visit.step.operation
-        text = Text.assemble(operation.name, (str(visit.step)[len(operation.name) :], "value"))
+            return Row(lead.append("start", "muted"), visit, item=visit)
+        text = self.workspace.evaluator.lookup(
+            "the history", _describe, self.session.animator, visit.parent.state, visit.step
+        )
+        text = Text(visit.step.operation.name) if isinstance(text, Missing) else text.copy()
         if index > depth:
             text.stylize("muted")
         siblings = list(visit.parent.branches.values())
         aside = f"{siblings.index(visit) + 1}/{len(siblings)}" if len(siblings) > 1 else ""
-        text = Text.assemble(number, mark, text)
-        return Row(text, visit, Text(aside, "changed"), visit, operation.span)
+        return Row(lead + text, visit, Text(aside, "changed"), visit, visit.step.operation.span)
 
     def place_cursor(self) -> None:
         current = self.session.history.current
@@ -57,3 +61,12 @@ class HistoryPane(AnimatorPane):
 
     def moved(self) -> None:
         self.session.history.go_to(self.selected.item)
+
+
+def _describe(animator: Animator, state: State, step: Step) -> Text:
+    """A step without parameters is told from its like by what it changed."""
+    name = step.operation.name
+    text = Text.assemble(name, (str(step)[len(name) : SHOWN_CHARACTERS], "value"))
+    if state.initialised and not step.parameters:
+        text += Text(" ") + effect(changes(animator, state, step.target))
+    return text

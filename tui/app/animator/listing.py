@@ -11,7 +11,7 @@ from rich.text import Text
 from bcore.animation.animator import Animator, State, Step
 from bcore.model.machine import Operation
 from bcore.runtime.faults import Fault
-from tui.app.animator.values import SHOWN_CHARACTERS, Entry, entries
+from tui.app.animator.values import SHOWN_CHARACTERS, changes, effect
 
 
 class Offer(NamedTuple):
@@ -47,20 +47,10 @@ def list_steps(animator: Animator, state: State, operation: Operation, limit: in
 def _differences(animator: Animator, state: State, steps: list[Step]) -> list[Text]:
     if len(steps) == 1:
         return [Text()]
-    columns = zip(*(step.target.values for step in steps), strict=True)
-    varies = [any(value != column[0] for value in column) for column in columns]
+    symbols = animator.symbols(steps[0].target)
+    columns = zip(symbols, *(step.target.values for step in steps), strict=True)
+    telling = {symbol.name for symbol, first, *rest in columns if any(v != first for v in rest)}
     return [
-        Text(" ").join(
-            _effect(entry)
-            for entry, telling in zip(entries(animator, state, step.target), varies, strict=True)
-            if telling and entry.changed
-        )
+        effect(e for e in changes(animator, state, step.target) if e.item.name in telling)
         for step in steps
     ]
-
-
-def _effect(entry: Entry) -> Text:
-    name = (entry.item.name, "muted")
-    if entry.change and isinstance(entry.item.after, frozenset):
-        return Text.assemble(name, entry.change)
-    return Text.assemble(name, ("=", "muted"), entry.value)

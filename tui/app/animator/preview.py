@@ -13,7 +13,7 @@ from bcore.runtime.faults import Fault
 from tui.app.animator.base import AnimatorTree, formula_text
 from tui.app.animator.listing import Listing
 from tui.app.animator.operations import OperationsPane
-from tui.app.animator.values import entries
+from tui.app.animator.values import changes
 from tui.app.evaluator import CANCELLED, Missing
 from tui.app.widgets.tree import PAGE, Node, absence, remark
 
@@ -54,13 +54,12 @@ class PreviewPane(AnimatorTree):
 
     def _changes(self, step: Step) -> Iterator[Node]:
         session = self.session
-        found = self.workspace.evaluator.lookup(
-            "the preview", entries, session.animator, session.state, step.target
+        changed = self.workspace.evaluator.lookup(
+            "the preview", changes, session.animator, session.state, step.target
         )
-        if isinstance(found, Missing):
-            yield absence(found)
+        if isinstance(changed, Missing):
+            yield absence(changed)
             return
-        changed = [entry for entry in found if entry.changed]
         verb = "would set" if changed else "would change nothing"
         yield Node(None, Text.assemble((str(step), "heading"), (f" {verb}", "muted")), open=True)
         yield from self.value_nodes(changed)

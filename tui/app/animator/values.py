@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -63,13 +63,27 @@ class Entry(NamedTuple):
 
 def entries(animator: Animator, before: State | None, after: State) -> list[Entry]:
     """The constants and variables of a state. Without a state before, none has changed."""
-    now = animator.values(after)
-    earlier = now if before is None else animator.values(before)
-    event_b = animator.machine.event_b
-    return [
-        _entry(Item(symbol.name, symbol.type, earlier.get(symbol), value, event_b, symbol.span))
-        for symbol, value in now.items()
-    ]
+    return [_entry(item) for item in _items(animator, before or after, after)]
+
+
+def changes(animator: Animator, before: State, after: State) -> list[Entry]:
+    return [_entry(item) for item in _items(animator, before, after) if item.changed]
+
+
+def effect(changed: Iterable[Entry]) -> Text:
+    """Changes on one line, as in `x=2 busy+{3}`."""
+    return Text(" ").join(
+        Text.assemble((item.name, "muted"), change)
+        if change and _is_listed(item.before) and _is_listed(item.after)
+        else Text.assemble((f"{item.name}=", "muted"), value)
+        for item, value, change, _ in islice(changed, SHOWN_ELEMENTS)
+    )
+
+
+def _items(animator: Animator, before: State, after: State) -> Iterator[Item]:
+    earlier, event_b = animator.values(before), animator.machine.event_b
+    for symbol, value in animator.values(after).items():
+        yield Item(symbol.name, symbol.type, earlier.get(symbol), value, event_b, symbol.span)
 
 
 def parts(item: Item, start: int, stop: int) -> list[Entry]:

@@ -10,8 +10,6 @@ from symbolic.events import TraceStep
 from tui.app.panel.search import Search
 from tui.app.widgets.pane import Pane
 
-_EIGHTHS = " ▏▎▍▍▋▊▉"
-
 
 class PanelPane(Pane):
     @property
@@ -33,5 +31,4 @@ class PanelPane(Pane):
 
 
 def bar(part: int, whole: int, width: int) -> str:
-    full, rest = divmod(part * width * 8 // whole if whole else 0, 8)
-    return ("█" * full + _EIGHTHS[rest].strip() or _EIGHTHS[part > 0]).ljust(width)
+    return ("━" * -(-part * width // max(whole, 1))).ljust(width)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
+from symbolic.events import Progress
 from tui.app.panel.base import PanelPane
 from tui.app.panel.search import Search
 from tui.app.widgets.pane import Row
@@ -25,10 +26,9 @@ class FiguresPane(PanelPane):
         still to be expanded), of the transition relations learned so far, and the most nodes that
         were in use at one time.
 
-        kernel  How full the table of nodes is, garbage included; how many diagram operations were
-        answered from the cache; and how often garbage has been collected.
-
-        engine  The memory of all the search's processes, and the states found in a second.
+        engine  The memory of all the search's processes; the states found in a second; how full
+        the table of nodes is, garbage included; how many diagram operations were answered from the
+        cache; and how often garbage has been collected.
 
         before  The same figures for the previous search of this model.
     """
@@ -37,41 +37,11 @@ class FiguresPane(PanelPane):
         return [row for label, figures in self._groups() for row in self._flow(label, figures)]
 
     def _groups(self) -> Iterator[tuple[str, list[Text]]]:
-        search, progress = self.search, self.search.progress
-        explicit = progress.expanded * len(progress.operations)
-        yield (
-            "calls",
-            [
-                _figure(number(search.calls, FIGURE), "made"),
-                _figure(number(explicit, FIGURE), "if explicit"),
-                _figure(factor(explicit, search.calls), "reuse", "reused"),
-            ],
-        )
+        search = self.search
+        yield "calls", _calls(search)
         if search.symbolic:
-            yield (
-                "nodes",
-                [
-                    _figure(number(progress.visited_nodes), "visited", "visited"),
-                    _figure(number(progress.frontier_nodes), "frontier", "frontier"),
-                    _figure(number(progress.relation_nodes), "relations", "nodes"),
-                    _figure(number(progress.peak_nodes), "peak"),
-                ],
-            )
-        if kernel := progress.kernel:
-            used = _percent(kernel.table_nodes, kernel.table_capacity)
-            yield (
-                "kernel",
-                [
-                    _figure(used, f"of {number(kernel.table_capacity, 7)} nodes"),
-                    _figure(_percent(kernel.cache_hits, kernel.cache_lookups), "cache hits"),
-                    _figure(number(kernel.collections), "collections"),
-                ],
-            )
-        rate = progress.states * 1000 // max(round(progress.seconds * 1000), 1)
-        yield (
-            "engine",
-            [_figure(size(progress.memory), ""), _figure(number(rate, FIGURE), "states/s")],
-        )
+            yield "nodes", _nodes(search.progress)
+        yield "engine", _engine(search.progress)
         if self.workspace.previous_search:
             yield "before", _summary(self.workspace.previous_search)
 
@@ -88,6 +58,36 @@ class FiguresPane(PanelPane):
 
 def _figure(value: str, meaning: str, role: str = "") -> Text:
     return Text.assemble((value, role), (meaning and f" {meaning}", "muted"))
+
+
+def _calls(search: Search) -> list[Text]:
+    explicit = search.progress.expanded * len(search.progress.operations)
+    return [
+        _figure(number(search.calls, FIGURE), "made"),
+        _figure(number(explicit, FIGURE), "if explicit"),
+        _figure(factor(explicit, search.calls), "reuse", "reused"),
+    ]
+
+
+def _nodes(progress: Progress) -> list[Text]:
+    return [
+        _figure(number(progress.visited_nodes), "visited", "visited"),
+        _figure(number(progress.frontier_nodes), "frontier", "frontier"),
+        _figure(number(progress.relation_nodes), "relations", "nodes"),
+        _figure(number(progress.peak_nodes), "peak"),
+    ]
+
+
+def _engine(progress: Progress) -> list[Text]:
+    rate = progress.states * 1000 // max(round(progress.seconds * 1000), 1)
+    figures = [_figure(size(progress.memory), "memory"), _figure(number(rate, 9), "states/s")]
+    if kernel := progress.kernel:
+        figures += [
+            _figure(_percent(kernel.table_nodes, kernel.table_capacity), "table use"),
+            _figure(_percent(kernel.cache_hits, kernel.cache_lookups), "cache hits"),
+            _figure(number(kernel.collections), "collections"),
+        ]
+    return figures
 
 
 def _percent(part: int, whole: int) -> str:

@@ -20,20 +20,20 @@ _SERIES = (
 SIDE_BY_SIDE = 90
 """From this width the plots stand beside, not above, each other."""
 GAP = 3
+WIDEST_BAR = 6
 
 
 def plot(values: Sequence[int], width: int, height: int, logarithmic: bool) -> list[str]:
-    """Columns from the top down. One that stands for several values shows the largest."""
-    count = len(values)
-    peaks = [
-        max(values[x * count // width : max((x + 1) * count // width, x * count // width + 1)])
-        for x in range(width)
-    ]
+    """Bars from the top line down. One that stands for several values shows the largest."""
+    count, bars = len(values), min(len(values), width)
+    peaks = [max(values[x * count // bars : (x + 1) * count // bars]) for x in range(bars)]
     sizes = [log(peak + 1) for peak in peaks] if logarithmic else peaks
     top = max(sizes) or 1
     eighths = [max(ceil(size / top * height * 8), size > 0) for size in sizes]
+    pitch = min(width // bars, WIDEST_BAR)
+    thickness = pitch - (pitch > 2)
     return [
-        "".join(_EIGHTHS[max(0, min(column - 8 * y, 8))] for column in eighths)
+        "".join((_EIGHTHS[max(0, min(bar - 8 * y, 8))] * thickness).ljust(pitch) for bar in eighths)
         for y in reversed(range(height))
     ]
 
@@ -57,9 +57,8 @@ class GrowthPane(PanelPane):
         beside = self.columns >= SIDE_BY_SIDE
         width = (self.columns + GAP) // len(series) - GAP if beside else self.columns
         height = max(self.page - 1 if beside else (self.page - 1) // len(series), 2) - 1
-        axis = Text(
-            self.look.fit("level 0", width, number(len(self.search.levels) - 1)).plain, "muted"
-        )
+        last = number(len(self.search.levels) - 1)
+        axis = self.look.fit(Text(f"levels 0 to {last}", "muted"), width)
         charts = [
             self._chart(name, [getattr(level, field) for level in outline], role, width, height)
             for name, field, role in series
@@ -74,7 +73,10 @@ class GrowthPane(PanelPane):
     ) -> list[Text]:
         top = Text.assemble(("max ", "muted"), number(max(values), 15))
         columns = plot(values, width, height, self.logarithmic)
-        return [self.look.fit(Text(name, role), width, top), *(Text(c, role) for c in columns)]
+        return [
+            self.look.fit(Text(name, role), width, top),
+            *(Text(c.ljust(width), role) for c in columns),
+        ]
 
     def note(self) -> str:
         return "logarithmic" if self.logarithmic else "linear"

@@ -22,7 +22,7 @@ class MatrixPane(PanelPane):
     TITLE = "Matrix"
     HELP = """
         The dependency matrix, with a row for each variable and a column for each operation. The
-        columns are numbered as the operations are below it. The emptier a column, the fewer calls
+        columns are numbered as in the list of operations. The emptier a column, the fewer calls
         its operation needs.
 
         r  The operation reads the variable.
@@ -47,18 +47,24 @@ class MatrixPane(PanelPane):
         if not started:
             return self.hint("The search has not started.")
         variables = started.variables
+        legend = [
+            Text.assemble((f"{position:>3} ", "muted"), name)
+            for position, name in enumerate(started.operations, 1)
+        ]
+        width = self._line(started, "", [(" ", "")] * len(legend)).cell_len + 2
+        beside = width + max(map(len, legend), default=0) <= self.columns
+        first_entry = 0 if beside else len(variables) + 1
 
         def row(index: int) -> Row:
+            line = Text(" " * width * beside)
             if index < len(variables):
                 name = variables[index]
                 cells = [_CELLS[name in reads, name in writes] for reads, writes in started.matrix]
-                return Row(self._line(started, name, cells))
-            if position := index - len(variables):
-                name = started.operations[position - 1]
-                return Row(Text.assemble((f"{position:>3} ", "muted"), name))
-            return Row()
+                line = self._line(started, name, cells).append("  " * beside)
+            entry = index - first_entry
+            return Row(line + legend[entry] if 0 <= entry < len(legend) else line)
 
-        return LazyRows(len(variables) + 1 + len(started.operations), row)
+        return LazyRows(max(len(variables), first_entry + len(legend)), row)
 
     def _line(self, started: Started, name: str, cells: list[tuple[str, str]]) -> Text:
         longest = max(map(len, started.variables), default=0)

@@ -14,7 +14,7 @@ from tui.hunt import Request
 
 _STRATEGIES = {
     "auto": "picks one, and changes course when it is losing",
-    "bfs": "breadth first: levels are distances, traces are shortest",
+    "bfs": "breadth first: gives distances and shortest traces",
     "chain": "each operation goes on from the last one's states",
     "sat": "saturation: often fastest on many loosely tied parts",
     "explicit": "state by state: for deep and narrow models",
@@ -38,6 +38,9 @@ class Options(Dialog):
         lines = 3 + len(STRATEGIES) + len(_CHECKS) + len(_METHODS)
         super().__init__("Search options", "search", lines)
 
+    def on_mount(self) -> None:
+        self.body.seek(self.workspace.plan.strategy)
+
     def rows(self) -> list[Row]:
         plan = self.workspace.plan
         rows = [Row(Text("Strategy", "heading"))]
@@ -59,6 +62,8 @@ class Options(Dialog):
         self.workspace.plan = self.body.selected.item
 
     def action_accept(self) -> None:
+        if self.body.selected.key in STRATEGIES:
+            self.action_change()
         self.finish(self.application.workbench.start_search)
 
 
@@ -71,4 +76,4 @@ def _box(on: bool) -> str:
 
 
 def _option(mark: str, name: str, about: str, changed: Request) -> Row:
-    return Row(Text.assemble((mark, "key"), f" {name:11}", (about, "muted")), name, item=changed)
+    return Row(Text.assemble((mark, "key"), f" {name:12}", (about, "muted")), name, item=changed)

@@ -53,11 +53,9 @@ class ResultPane(PanelPane):
     def _claim(self, claim: Claim) -> list[Row]:
         outcome, kind = claim.outcome, claim.finding.kind
         if isinstance(outcome, Counterexample):
-            where = f" at step {len(outcome.steps):,}: "
-            text = Text.assemble(
-                (kind, "violated"), where, (shortened(outcome.problem.message), "muted")
-            )
-            return self.paragraph(text, Text("✗ ", "violated"), key=claim, item=claim)
+            title = Text.assemble((f"✗ {kind}", "violated"), f" at step {len(outcome.steps):,}")
+            message = Text(shortened(outcome.problem.message), "muted")
+            return [Row(title, claim, item=claim), *self.paragraph(message, "  ", key=claim)]
         words = {
             PENDING: f"replaying a finding ({kind})…",
             CANCELLED: f"a finding ({kind}) was not replayed; Enter does that",

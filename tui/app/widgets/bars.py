@@ -13,7 +13,7 @@ from tui.app.widgets.canvas import Canvas
 from tui.app.words import number
 
 _SPINNER = "◐◓◑◒"
-FOOTER_KEYS = 9
+FOOTER_KEYS = 11
 
 
 def spinner() -> str:
@@ -41,26 +41,27 @@ class StatusLine(Canvas):
             if session.state.initialised and session.stuck():
                 facts.append(Text("✗ deadlock", "violated"))
         left = Text("  ").join(facts)
-        right = self._search()
         name = session.machine.name if session else "bscope"
+        right = self._search(spare=width - len(name) - left.cell_len - 6)
         room = max(width - left.cell_len - right.cell_len - 6, 8)
         badge = self.look.fit(name, min(room, self.look.safe(name).cell_len))
         line = Text.assemble((f" {badge.plain} ", "badge"), "  ", left)
         return [_bar(self.look.fit(line, width - 1, right).append(" "))]
 
-    def _search(self) -> Text:
+    def _search(self, spare: int) -> Text:
+        """In as many words as there is room for."""
         search = self.workspace.search
         if not search:
             return Text()
         mark, words, role = search.standing()
-        found = f"{len(search.findings)} found, " if search.findings else ""
-        states = f" {number(search.progress.states, 11)} states" if self.size.width >= 100 else ""
-        return Text.assemble(
-            ("search: ", "muted"),
-            (found, "violated"),
-            (f"{mark or spinner()} {words}", role),
-            states,
+        found = (f"{len(search.findings)} found  " if search.findings else "", "violated")
+        standing, label = (f"{mark or spinner()} {words}", role), ("search: ", "muted")
+        states = (
+            f"{number(search.progress.states, 11)} state{'s' * (search.progress.states != 1)}  "
         )
+        forms = ([label, states, found, standing], [label, found, standing], [found, standing])
+        texts = [Text.assemble(*form) for form in forms]
+        return next((text for text in texts if text.cell_len <= spare), Text(*standing))
 
 
 class Footer(Canvas):

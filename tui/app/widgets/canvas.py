@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tui.app.look import Look
     from tui.app.workspace import Workspace
 
+CURSOR_MOVE = 10
+
 
 class Part(DOMNode):
     """A widget or screen of our app."""
@@ -49,18 +51,26 @@ class Canvas(Widget, Part):
     def draw(self, width: int, height: int) -> list[Text]:
         raise NotImplementedError
 
-    def repaint(self) -> list[Strip]:
-        """Draw again. Gives the lines that changed."""
+    def repaint(self) -> int:
+        """Draw again. Gives about how many bytes that sends."""
+        if not self.shown or self.size != self._drawn_size:
+            self._drawn_size, self._strips = Size(), []
+            self.refresh()
+            return 0
         before = self._strips
         self._draw()
-        changed = [y for y, strip in enumerate(self._strips) if [strip] != before[y : y + 1]]
-        if changed:
-            self.refresh(*(Region(0, y, self.size.width, 1) for y in changed))
-        return [self._strips[y] for y in changed]
+        sent = 0
+        for y, (old, new) in enumerate(zip(before, self._strips, strict=True)):
+            if old is not new and (end := _end_of_change(old, new)):
+                self.refresh(Region(0, y, end, 1))
+                sent += CURSOR_MOVE + len(new.crop(0, end).render(self.app.console).encode())
+        return sent
 
     def render_lines(self, crop: Region) -> list[Strip]:
         if self.size != self._drawn_size:
             self._draw()
+            # What others show may depend on what this one has now selected.
+            self.application.stale = True
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
@@ -70,4 +80,16 @@ class Canvas(Widget, Part):
         width, height = self._drawn_size = self.size
         lines = self.draw(width, height) if width and height and self.shown else []
         lines += [Text()] * (height - len(lines))
+        if not self.screen.is_active and not self.app.screen.has_class("low"):
+            lines = [Text(line.plain, "border") for line in lines]  # Behind a dialog.
         self._strips = [self.look.strip(line, width) for line in lines[:height]]
+
+
+def _end_of_change(old: Strip, new: Strip) -> int:
+    """Textual sends a line from its start, but can leave out the part that stays at its end."""
+    end = new.cell_length
+    for was, now in zip(reversed(old), reversed(new), strict=False):
+        if was != now:
+            break
+        end -= now.cell_length
+    return end

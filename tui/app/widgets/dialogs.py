@@ -134,7 +134,8 @@ class Chooser(Dialog):
         self, caption: str, choices: Iterable[Choice], verb: str = "choose", typed: bool = False
     ) -> None:
         self._choices = list(choices)
-        lines = self.LINES if typed else len(self._choices)
+        groups = {choice.group for choice in self._choices if choice.group}
+        lines = self.LINES if typed else len(self._choices) + len(groups)
         super().__init__(caption, verb, lines, "" if typed else None)
 
     def choices(self) -> list[Choice]:

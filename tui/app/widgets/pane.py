@@ -97,7 +97,7 @@ class Pane(Canvas, Responder, can_focus=True):
 
     @property
     def active(self) -> bool:
-        return self.screen.focused is self
+        return self.screen.is_active and self.screen.focused is self
 
     @property
     def selected(self) -> Row:
