@@ -16,6 +16,7 @@ from bcore.model.machine import Settings
 from bcore.runtime.faults import Undefined, Violation
 from bcore.source import printable
 from symbolic.engine import Limits
+from symbolic.search import Reachable
 from tui.cli.findings import Evidence
 from tui.cli.output import Status, say, warn
 from tui.cli.result import Result, follow
@@ -131,6 +132,8 @@ def _trace_path(style: str, name: str) -> Path:
 def _model_check(hunt: Hunt) -> Status:
     with hunt.start() as run:
         result = follow(hunt, run)
+        if result.complete and all(run.ask(Reachable.enabling).values()):
+            say("ALL OPERATIONS COVERED")
     warn(result.warnings)
     say(
         f"Model checking time: {result.progress.seconds * 1000:.0f} ms",

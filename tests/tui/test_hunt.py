@@ -1,0 +1,101 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from bcore.animation.problems import Checklist
+from bcore.animation.replay import Recorded, record
+from bcore.model.machine import Settings
+from bcore.source import InputError
+from symbolic.engine import EngineError, Limits
+from symbolic.events import Finding, TraceStep
+from tui.hunt import Hosts, Hunt, Request, UnconfirmedError
+
+STAIRS = """
+MACHINE Stairs
+CONSTANTS top PROPERTIES top : 2..20000
+VARIABLES x INVARIANT x : 0..top & x /= 3
+INITIALISATION x := 0
+OPERATIONS up(d) = SELECT d : 1..2 & x + d <= top THEN x := x + d END
+END
+"""
+
+
+@pytest.fixture
+def request_(tmp_path):
+    path = tmp_path / "Stairs.mch"
+    path.write_text(STAIRS)
+    return Request(path, checklist=Checklist(action="up", goal="x = 1"))
+
+
+def trace(top, *xs):
+    return [
+        TraceStep("up" if n else None, {"top": str(top), "x": str(x)}) for n, x in enumerate(xs)
+    ]
+
+
+def test_a_finding_gets_its_setup_and_its_parameters(request_):
+    problem, steps = Hunt(request_).confirm(Finding("invariant", "", trace(19999, 0, 2, 3)))
+    assert list(map(str, steps)) == ["SETUP_CONSTANTS", "INITIALISATION", "up(d=2)", "up(d=1)"]
+    assert problem.message == "the invariant is false: x /= 3"
+
+
+def test_a_trace_of_many_steps(request_):
+    finding = Finding("deadlock", "", trace(20000, *range(20001)))
+    assert len(Hunt(request_).confirm(finding).steps) == 20002
+
+
+@pytest.mark.parametrize(
+    "finding",
+    [
+        Finding("invariant", "an impossible step", trace(5, 0, 3)),
+        Finding("invariant", "no initial state", trace(5, 3)),
+        Finding("deadlock", "constants against the properties", trace(1, 0, 1)),
+        Finding("deadlock", "constants that change", [*trace(3, 0), *trace(2, 0, 2)[1:]]),
+        Finding("invariant", "which holds", trace(5, 0, 2)),
+        Finding("deadlock", "with a step left", trace(3, 0, 2)),
+        Finding("goal", "not reached", trace(3, 0, 2)),
+        Finding("action", "not enabled", trace(2, 0, 2), operation="up"),
+        Finding("well-definedness", "made up", trace(3, 0), operation="up"),
+        Finding("error", "before any state", []),
+    ],
+    ids=lambda finding: finding.message,
+)
+def test_a_fault_of_the_engine_is_no_counterexample(request_, finding):
+    request_.path.write_text(STAIRS.replace("20000", "9"))
+    with pytest.raises(UnconfirmedError):
+        Hunt(request_).confirm(finding)
+
+
+@pytest.mark.parametrize("fresh", [False, True])
+def test_a_search_from_a_state_gives_traces_from_the_root(request_, fresh):
+    hunt = Hunt(request_)
+    origin = record(hunt.animator, hunt.retrace(trace(6, 0, 2, 4)))
+    hunt = Hunt(replace(request_, checklist=Checklist(), origin=origin, strategy="bfs"))
+    with hunt.start(fresh) as run:
+        (finding,) = [event for event in run if isinstance(event, Finding)]
+    problem, steps = hunt.confirm(finding)
+    assert problem.kind == "deadlock"
+    assert [step.target.variables for step in steps] == [None, (0,), (2,), (4,), (6,)]
+
+
+def test_an_origin_that_the_machine_no_longer_reaches_is_refused(request_):
+    with pytest.raises(InputError, match="cannot be reached"):
+        Hunt(replace(request_, origin=[Recorded("SETUP_CONSTANTS", changed={"top": "1"})]))
+
+
+def test_a_request_comes_back_from_its_note(request_):
+    request = replace(
+        request_,
+        settings=Settings({"MAXINT": "9"}, {"S": 3}, "m1"),
+        limits=Limits(2, 1.5, None),
+        hosts=Hosts(listen="9000"),
+        origin=[Recorded("up", {"d": "1"}, {}, {"x": "1"}, ["y"], [], [])],
+    )
+    assert Request.of(SimpleNamespace(note=request.note())) == request
+
+
+@pytest.mark.parametrize("note", ["", "[]", '{"format": 2}', '{"format": 1}'])
+def test_a_note_of_another_version_is_refused(note):
+    with pytest.raises(EngineError, match="another version"):
+        Request.of(SimpleNamespace(note=note, id="1234"))
