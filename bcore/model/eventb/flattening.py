@@ -1,0 +1,99 @@
+"""Pools the contexts and the levels of a development into one machine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from bcore.model.deferred import settle_sets
+from bcore.model.eventb.checking import Checker
+from bcore.model.eventb.levels import Level
+from bcore.model.eventb.reader import Reader
+from bcore.model.eventb.refinement import operation
+from bcore.model.formula import Symbol, conjunction, conjuncts
+from bcore.model.machine import Condition, Machine, Settings
+from bcore.model.preferences import Preferences
+from bcore.model.substitution import SKIP
+from bcore.source import InputError, file_error
+from bcore.syntax.eventb.components import INITIALISATION, Labelled
+from bcore.syntax.eventb.development import Development, gather_development
+from bcore.syntax.eventb.project import open_project
+
+
+def load(path: Path, settings: Settings) -> Machine:
+    preferences = Preferences(settings)
+    project, main = open_project(os.fspath(path), settings.machine)
+    try:
+        machine = _flatten(gather_development(project, main), preferences)
+    except InputError as error:
+        if not project.uses_theories:
+            raise
+        note = "this project uses the Theory plug-in, whose operators are not supported"
+        raise InputError(*error.diagnostics, *file_error(str(path), note).diagnostics) from None
+    return settle_sets(replace(machine, files=machine.files or (str(path),)), preferences)
+
+
+def _flatten(development: Development, preferences: Preferences) -> Machine:
+    checker = Checker()
+    axioms = [(c.name.text, axiom) for c in development.contexts for axiom in checker.context(c)]
+    levels: list[Level] = []
+    for model in development.machines:
+        levels.append(checker.machine(model, levels[-1] if levels else None))
+    abstractions = preferences.integer("NUMBER_OF_ANIMATED_ABSTRACTIONS", len(levels), least=0)
+    animated = levels[-abstractions - 1 :]
+    variables = tuple({v: None for level in animated for v in level.variables})
+    known = {*checker.constants, *variables}
+    stated = [(level.name, each) for level in levels for each in level.invariants]
+    properties = [axiom.formula for _, axiom in axioms if not axiom.theorem]
+    events = levels[-1].events if levels else {}
+    operations = {name: operation(event, animated) for name, event in events.items()}
+    start = operations.pop(INITIALISATION, None)
+    return Machine(
+        name=development.name,
+        sets=tuple(checker.sets),
+        constants=tuple(checker.constants),
+        variables=variables,
+        properties=conjunction(properties) if properties or checker.constants else None,
+        invariants=tuple(_invariants(stated, known)),
+        assertions=tuple(_theorems(axioms + stated, known)),
+        initialisation=start.body if start else SKIP,
+        operations=tuple(operations.values()),
+        minint=preferences.minint,
+        maxint=preferences.maxint,
+        read_formula=Reader(checker.scope, variables),
+        files=tuple(development.files),
+        event_b=True,
+        warnings=(
+            *development.warnings,
+            *(w for level in animated for w in _gaps(level, animated)),
+        ),
+    )
+
+
+def _invariants(stated: Iterable[tuple[str, Labelled]], known: set[Symbol]) -> Iterator[Condition]:
+    """Without the conjuncts about variables that are not in the state."""
+    for owner, (label, formula, theorem) in stated:
+        for part in [] if theorem else conjuncts(formula):
+            if part.free <= known:
+                yield Condition(part, label and f"{owner}/{label}")
+
+
+def _theorems(stated: Iterable[tuple[str, Labelled]], known: set[Symbol]) -> Iterator[Condition]:
+    for owner, (label, formula, theorem) in stated:
+        if theorem and formula.free <= known:
+            yield Condition(formula, label and f"{owner}/{label}")
+
+
+def _gaps(level: Level, animated: list[Level]) -> Iterator[str]:
+    """What Rodin would warn of, and fill in with ⊤."""
+    assigned = level.events[INITIALISATION].assigned
+    if missing := [v.name for v, after in level.variables.items() if after not in assigned]:
+        yield f"{level.name} does not initialise {', '.join(missing)}: any value is tried"
+    for event in level.events.values() if level.abstract in animated else ():
+        if missing := event.unwitnessed():
+            yield (
+                f"{event.path} has no witness for {', '.join(missing)}: "
+                "any value that the abstract event allows is tried"
+            )

@@ -1,0 +1,39 @@
+"""Reads what a user types about an Event-B machine, and the values in its traces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from bcore.model.formula import Formula, Symbol
+from bcore.model.inference import Typer
+from bcore.model.scope import Scope
+from bcore.model.types import Type
+from bcore.source import Source
+from bcore.syntax.eventb.formulas import CONSTANTS
+from bcore.syntax.eventb.notation import parse_formula
+
+_CLASSICAL = {
+    "INTEGER": CONSTANTS["ℤ"],
+    "NATURAL": CONSTANTS["ℕ"],
+    "NATURAL1": CONSTANTS["ℕ1"],
+}
+"""ProB writes the values in a trace as classical B."""
+
+
+class Reader:
+    def __init__(self, scope: Scope, variables: Sequence[Symbol]) -> None:
+        self._scope = Scope()
+        self._scope.entries = _CLASSICAL | scope.entries | Scope(None, variables).entries
+
+    def __call__(
+        self, source: Source, extra: Sequence[Symbol] = (), expected: Type | None = None
+    ) -> Formula:
+        formula = parse_formula(source)
+        typer, scope = Typer(), Scope(self._scope, extra)
+        typed = (
+            typer.expression(formula, scope, expected)
+            if expected
+            else typer.formula(formula, scope)
+        )
+        typer.finish()
+        return typed

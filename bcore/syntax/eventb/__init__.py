@@ -1,0 +1,1 @@
+"""Readers for Event-B. Every format ends in the records of `components`."""

@@ -1,0 +1,190 @@
+"""Finds the component to open, and those that it needs, in a file, a folder or an archive."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import PurePath
+
+from bcore.source import Source, error_at, file_error, suggestion
+from bcore.syntax.eventb import rodin
+from bcore.syntax.eventb.components import Component, Context, Model, Name
+from bcore.syntax.eventb.listing import read_outline
+from bcore.syntax.eventb.notation import parse_components
+from bcore.syntax.eventb.package import is_package, read_package
+from bcore.syntax.text import decode, read_source
+
+_EDITED, _CHECKED, _TEXT = (".bum", ".buc"), (".bcm", ".bcc"), (".eventb", ".bumx", ".bucx")
+_THEORIES = (".tuf", ".tcf", ".dtf", ".tul")
+
+
+class Project:
+    """The components of one folder. A file is read only when something in it is asked for."""
+
+    def __init__(
+        self,
+        folder: str,
+        names: Iterable[str],
+        read: Callable[[str], Source],
+        checked: bool = False,
+    ) -> None:
+        """With `checked`, Rodin's checked files are preferred to those that it edits."""
+        self.folder = folder
+        self.files: list[str] = []
+        """The names of those read so far."""
+        self.warnings: list[str] = []
+        self._read = read
+        self._components: dict[str, Component] = {}
+        self._names = sorted(filter(_is_wanted, names))
+        order = _EDITED + _CHECKED if checked else _CHECKED + _EDITED
+        self._stored = {PurePath(n).stem: n for suffix in order for n in self._ending_in(suffix)}
+
+    @property
+    def uses_theories(self) -> bool:
+        return bool(self._ending_in(*_THEORIES))
+
+    def component(self, name: Name) -> Component:
+        if found := self.find(name.text):
+            return found
+        hint = suggestion(name.text, [*self._components, *self._stored])
+        hint = hint or "it must be in the same file or the same folder"
+        raise error_at(f"cannot find {name.text}", name.span, hint)
+
+    def find(self, name: str) -> Component | None:
+        """Text files need not be named after what they hold, so all may have to be read."""
+        texts = sorted(self._ending_in(*_TEXT), key=lambda file: PurePath(file).stem != name)
+        for file in [self._stored[name]] if name in self._stored else texts:
+            if name not in self._components and file not in self.files:
+                source = self._read(file)
+                if (name in source.text and not is_package(source)) or name in self._stored:
+                    self.add(file, source)
+        return self._components.get(name)
+
+    def everything(self) -> list[Component]:
+        """Text beside Rodin's files is taken for a copy of them, and a package for an export."""
+        for name in self._stored:
+            self.find(name)
+        for file in [] if self._stored else self._ending_in(*_TEXT):
+            if file not in self.files and not is_package(source := self._read(file)):
+                self.add(file, source)
+        return list(self._components.values())
+
+    def add(self, file: str, source: Source) -> list[Component]:
+        """The components of a file, which from now on belong to the project."""
+        self.files.append(file)
+        if _suffix(file) in _EDITED + _CHECKED:
+            components = self._read_rodin(PurePath(file).stem, source)
+        else:
+            components = read_package(source) if is_package(source) else parse_components(source)
+        _refuse_namesakes(components)
+        for component in components:
+            self._components.setdefault(component.name.text, component)
+        return components[:1] if _suffix(file) in _EDITED + _CHECKED else components
+
+    def _read_rodin(self, name: str, source: Source) -> list[Component]:
+        root = rodin.parse_xml(source)
+        if not rodin.is_accurate(root):
+            self.warnings.append(f"Rodin found errors in {name} and left those parts out")
+
+        def checked_machine(abstract: str) -> rodin.Element:
+            for file in self._ending_in(".bcm"):
+                if PurePath(file).stem == abstract:
+                    return rodin.parse_xml(self._read(file))
+            raise file_error(source.name, f"cannot find {abstract}.bcm, which this refines")
+
+        outlines = rodin.outlines(root, name, source.name, checked_machine)
+        new = outlines[:1] + [copy for copy in outlines[1:] if copy.name not in self._components]
+        return [read_outline(outline, source.name) for outline in new]
+
+    def _ending_in(self, *suffixes: str) -> list[str]:
+        return [name for name in self._names if _suffix(name) in suffixes]
+
+
+def open_project(path: str, wanted: str | None) -> tuple[Project, Component]:
+    """The component called `wanted`, or else the most refined one, and the project that has it."""
+    if os.path.isdir(path):
+        projects = [_folder(path)]
+    elif _suffix(path) == ".zip":
+        projects = _archive(path)
+    else:
+        folder, file = os.path.split(path)
+        source = read_source(path)
+        project = _folder(folder, checked=_suffix(file) in _CHECKED)
+        components = project.add(file, source)
+        if wanted is None:
+            return _only(path, [(project, last) for last in _most_refined(components)])
+        projects = [project]
+    if wanted is None:
+        return _only(path, [(p, last) for p in projects for last in _most_refined(p.everything())])
+    prefix, _, name = wanted.rpartition("/")
+    named = [project for project in projects if prefix in ("", _title(project))]
+    if found := [(project, match) for project in named if (match := project.find(name))]:
+        return _only(path, found)
+    known = [component.name.text for project in projects for component in project.everything()]
+    hint = suggestion(name, known) or "there are: " + ", ".join(known)
+    raise file_error(path, f"there is no machine or context {wanted}", hint)
+
+
+def _folder(folder: str, checked: bool = False) -> Project:
+    try:
+        names = os.listdir(folder or os.curdir)
+    except OSError:
+        names = []
+    return Project(folder, names, lambda name: read_source(os.path.join(folder, name)), checked)
+
+
+def _archive(path: str) -> list[Project]:
+    from bcore.syntax.eventb.archive import read_archive  # zipfile is slow to import.
+
+    folders: dict[str, dict[str, bytes]] = {}
+    for member, content in read_archive(path, _is_wanted).items():
+        folder, _, name = f"{path}/{member}".rpartition("/")
+        folders.setdefault(folder, {})[name] = content
+
+    def project(folder: str, files: dict[str, bytes]) -> Project:
+        return Project(folder, files, lambda name: decode(files[name], f"{folder}/{name}"))
+
+    return [project(folder, files) for folder, files in sorted(folders.items())]
+
+
+def _most_refined(components: list[Component]) -> list[Component]:
+    """The machines that no other refines. Without machines, the contexts that no other extends."""
+    models = [component for component in components if isinstance(component, Model)]
+    contexts = [component for component in components if isinstance(component, Context)]
+    abstract = {name.text for model in models for name in model.refines}
+    abstract |= {name.text for context in contexts for name in context.extends}
+    candidates: list[Component] = [*(models or contexts)]
+    # In a cycle all are refined. Loading any of them reports it.
+    return [last for last in candidates if last.name.text not in abstract] or candidates[:1]
+
+
+def _only(path: str, choices: list[tuple[Project, Component]]) -> tuple[Project, Component]:
+    if len(choices) == 1:
+        return choices[0]
+    if not choices:
+        raise file_error(path, "there is no Event-B machine or context in here")
+    qualify = len({project for project, _ in choices}) > 1
+    names = [f"{_title(project)}/" * qualify + last.name.text for project, last in choices]
+    message = f"there are several to choose from: {', '.join(names)}"
+    raise file_error(path, message, f"pick one, as in --machine {names[0]}")
+
+
+def _refuse_namesakes(components: list[Component]) -> None:
+    seen = set()
+    for name, span in (component.name for component in components):
+        if name in seen:
+            raise error_at(f"there is another component called {name}", span)
+        seen.add(name)
+
+
+def _title(project: Project) -> str:
+    return PurePath(project.folder).name
+
+
+def _suffix(name: str) -> str:
+    return PurePath(name).suffix.lower()
+
+
+def _is_wanted(name: str) -> bool:
+    hidden = PurePath(name).name.startswith(".")
+    return not hidden and _suffix(name) in _EDITED + _CHECKED + _TEXT + _THEORIES
