@@ -13,13 +13,18 @@ from bcore.model.machine import Machine, Settings
 from bcore.source import Source, file_error
 from bcore.syntax.text import read_source
 
-_EVENT_B = (".eventb", ".bum", ".buc", ".bcm", ".bcc", ".zip")
+_EVENT_B = (".eventb", ".bum", ".buc", ".bcm", ".bcc", ".bumx", ".bucx", ".zip")
+PROB_SUFFIXES = (".probz", ".tla", ".tex", ".zed")
+"""Models that only ProB can evaluate."""
 _DEFAULTS = Settings()
 
 
 def load(path: str | os.PathLike[str], settings: Settings = _DEFAULTS) -> Machine:
     """Raises InputError with all that is found wrong in the model."""
     name = os.fspath(path)
+    if name.lower().endswith(PROB_SUFFIXES):
+        hint = "only reach, check and the app's search panel take it"
+        raise file_error(name, "a Z or TLA+ model is evaluated by ProB", hint)
     with _loading(name):
         if name.lower().endswith(_EVENT_B) or os.path.isdir(name):
             from bcore.model import eventb

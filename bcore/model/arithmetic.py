@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
-from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.formula import Formula, Op
 from bcore.model.types import INTEGER
 
 _MAX_BITS = 1024
@@ -22,14 +22,14 @@ _OPERATORS: dict[Op, Callable[..., int | None]] = {
 }
 
 
-def integer_value(formula: Formula, known: Mapping[Symbol, int] = {}) -> int | None:
-    """The value of a formula of numbers and `known` constants; None for any other."""
+def integer_value(
+    formula: Formula, known: Callable[[Formula], int | None] = lambda _: None
+) -> int | None:
+    """The value of a formula made of numbers and of parts that are `known`; None for any other."""
     if formula.op is Op.VALUE and formula.type is INTEGER:
         return int(formula.value)
-    if formula.op is Op.SYMBOL:
-        return known.get(formula.value)
     if formula.op not in _OPERATORS:
-        return None
+        return known(formula)
     operands = [integer_value(arg, known) for arg in formula.args]
     value = None if None in operands else _OPERATORS[formula.op](*operands)
     return value if value is not None and value.bit_length() <= _MAX_BITS else None

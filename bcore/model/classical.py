@@ -17,6 +17,7 @@ from bcore.model.operations import Operations
 from bcore.model.preferences import Preferences
 from bcore.model.scope import Scope
 from bcore.model.substitution import SKIP, Sequential, Substitution, access
+from bcore.model.trees import tree_operation
 from bcore.model.types import Type
 from bcore.source import Source, error_at
 from bcore.syntax.classical import parse_formula
@@ -37,7 +38,7 @@ class _Reader(NamedTuple):
         self, source: Source, extra: Sequence[Symbol] = (), expected: Type | None = None
     ) -> Formula:
         formula = self.definitions.formula(parse_formula(source))
-        typer, scope = Typer(), Scope(self.scope, extra)
+        typer, scope = Typer(tree_operation), Scope(self.scope, extra)
         typed = (
             typer.expression(formula, scope, expected)
             if expected
@@ -51,7 +52,7 @@ class _Flattening:
     def __init__(self, development: Development, preferences: Preferences) -> None:
         self._development = development
         self._preferences = preferences
-        self._typer = Typer()
+        self._typer = Typer(tree_operation)
         self._names = names = Namespace(development, self._typer, preferences)
         self._variables = [v for each in development.running for v in names.variables[each]]
         self._all_variables = [v for variables in names.variables.values() for v in variables]

@@ -9,16 +9,25 @@ from typing import NamedTuple
 from bcore.model.formula import Formula, Op, Symbol
 from bcore.model.library import arity, external_call
 from bcore.source import NOWHERE, Span, error_at
+from bcore.syntax.formulas import bound_names
 from bcore.syntax.limits import MAX_EXPANSION, MAX_NESTING, too_deep
-from bcore.syntax.tree import Definition, Kind, Phrase, Statement, as_formula, as_statement
+from bcore.syntax.tree import (
+    Definition,
+    Kind,
+    Phrase,
+    Statement,
+    as_formula,
+    as_statement,
+    name_node,
+)
 
 _EXTERNAL_PREFIXES = ("EXTERNAL_FUNCTION_", "EXTERNAL_PREDICATE_", "EXTERNAL_SUBSTITUTION_")
 
 
 class _Argument(NamedTuple):
     formula: Formula
-    arguments: Mapping[str, _Argument]
-    """Those in force where `formula` was written."""
+    arguments: Mapping[str, _Argument] | None
+    """Those in force where `formula` was written. None for a bound name that hides a definition."""
 
 
 _Arguments = Mapping[str, _Argument]
@@ -49,6 +58,19 @@ class Definitions:
     def statement(self, statement: Statement) -> Statement:
         return as_statement(self._expand_whole(statement))
 
+    def names(self, declared: Iterable[Symbol]) -> list[Symbol]:
+        """A list of declared names, in which a definition may stand for a tuple of them."""
+        names = []
+        for symbol in declared:
+            if symbol.name not in self.by_name:
+                names.append(symbol)
+                continue
+            listed = self.formula(name_node(symbol.name, symbol.span))
+            if any(node.op not in (Op.NAME, Op.PAIR) for node in listed.walk()):
+                raise error_at(f"{symbol.name} is already the name of a definition", symbol.span)
+            names += bound_names([listed])
+        return names
+
     def _refuse_cycles(self) -> None:
         uses = {
             name: (set(_names(each.body)) - {p.name for p in each.parameters}) & self.by_name.keys()
@@ -59,9 +81,8 @@ class Definitions:
             TopologicalSorter(uses).prepare()
         except CycleError as error:
             cycle = error.args[1][::-1]
-            raise error_at(
-                f"cyclic definition: {' -> '.join(cycle)}", self.by_name[cycle[0]].name.span
-            )
+            message = f"cyclic definition: {' -> '.join(cycle)}"
+            raise error_at(message, self.by_name[cycle[0]].name.span) from None
 
     def _expand_whole(self, phrase: Phrase) -> Phrase:
         if not self.by_name and not self._externals:
@@ -87,8 +108,8 @@ class Definitions:
             return self._call(name.value, actual, phrase.span, arguments, depth + 1)
         if not phrase.args:
             return phrase
-        args = [self._expand(arg, arguments, depth + 1) for arg in phrase.args]
-        bound = phrase.bound and _renamed(phrase.bound, arguments)
+        bound, inner = self._binding(phrase.bound, arguments)
+        args = [self._expand(arg, inner, depth + 1) for arg in phrase.args]
         if phrase.op in (Op.IF, Op.LET) and not all(isinstance(arg, Formula) for arg in args):
             return self._statement(as_statement(phrase), arguments, depth + 1)
         formulas = tuple(map(as_formula, args))
@@ -98,18 +119,33 @@ class Definitions:
         kind, span, formulas, bodies, targets, bound = statement
         if kind is Kind.CALL and not targets:
             return as_statement(self._expand(formulas[0], arguments, depth))
+        bound, arguments = self._binding(bound, arguments)
         return Statement(
             kind,
             span,
             tuple([as_formula(self._expand(each, arguments, depth)) for each in formulas]),
             tuple([as_statement(self._expand(each, arguments, depth)) for each in bodies]),
             tuple([as_formula(self._expand(each, arguments, depth)) for each in targets]),
-            _renamed(bound, arguments),
+            bound,
         )
+
+    def _binding(
+        self, bound: tuple[Symbol, ...], arguments: _Arguments
+    ) -> tuple[tuple[Symbol, ...], _Arguments]:
+        """The names that a binder declares, and what is in force below it."""
+        if not bound:
+            return bound, arguments
+        hiding = {
+            symbol.name: _Argument(name_node(symbol.name, symbol.span), None)
+            for symbol in bound
+            if symbol.name in self.by_name or symbol.name in self._externals
+        }
+        return tuple([_renamed(symbol, arguments) for symbol in bound]), {**hiding, **arguments}
 
     def _name(self, name: Formula, arguments: _Arguments, depth: int) -> Phrase:
         if name.value in arguments:
-            return self._expand(*arguments[name.value], depth)
+            formula, outer = arguments[name.value]
+            return name if outer is None else self._expand(formula, outer, depth)
         if name.value in self.by_name or name.value in self._externals:
             return self._call(name.value, [], name.span, arguments, depth)
         return name
@@ -141,18 +177,14 @@ def _check_count(name: str, wanted: int | None, given: int, span: Span) -> None:
         raise error_at(f"{name} takes {wanted} argument{'s' * (wanted != 1)}, not {given}", span)
 
 
-def _renamed(bound: tuple[Symbol, ...], arguments: _Arguments) -> tuple[Symbol, ...]:
+def _renamed(symbol: Symbol, arguments: _Arguments | None) -> Symbol:
     """A body may bind one of its parameters, whose argument then gives the name."""
-    renamed = []
-    for symbol in bound:
-        name, known = symbol.name, arguments
-        while name in known:
-            argument, known = known[name]
-            if argument.op is not Op.NAME:
-                raise error_at("expected a name, as the definition declares it", argument.span)
-            name = argument.value
-        renamed.append(Symbol(name, symbol.span))
-    return tuple(renamed)
+    while arguments and symbol.name in arguments:
+        argument, arguments = arguments[symbol.name]
+        if argument.op is not Op.NAME:
+            raise error_at("expected a name, as the definition declares it", argument.span)
+        symbol = Symbol(argument.value, symbol.span)
+    return symbol
 
 
 def _names(phrase: Phrase) -> Iterator[str]:

@@ -18,7 +18,7 @@ from bcore.model.signatures import (
 )
 from bcore.model.types import STRING, PairType, RecordType, SetType
 from bcore.model.unification import Resolver, Term, Unknown, head, unify, unknowns
-from bcore.source import Diagnostic, InputError, Span, suggestion
+from bcore.source import NOWHERE, Diagnostic, InputError, Span, suggestion
 from bcore.syntax.chains import tuple_of
 from bcore.syntax.limits import MAX_ERRORS, MAX_NESTING, make_room_for_nesting, too_deep
 
@@ -31,7 +31,9 @@ _Decision = Callable[[bool], bool]
 class Typer:
     """Makes typed copies of formulas. Their types may have holes until `finish` is called."""
 
-    def __init__(self) -> None:
+    def __init__(self, fallback: Callable[[Formula], Formula | None] | None = None) -> None:
+        """`fallback` may give a meaning to the application of a name that is not in scope."""
+        self._fallback = fallback
         make_room_for_nesting()
         self._errors: dict[tuple[str, Span], Diagnostic] = {}
         self._nodes: list[Formula] = []
@@ -91,7 +93,8 @@ class Typer:
         """Fill in the types of all that was made, or raise InputError with every error."""
         self._decide(insist=True)
         if not self._errors:
-            open_ = [symbol for symbol in self._symbols if type(head(symbol.type)) is Unknown]
+            written = [symbol for symbol in self._symbols if symbol.span is not NOWHERE]
+            open_ = [symbol for symbol in written if type(head(symbol.type)) is Unknown]
             self.require_types(open_, "say which set it belongs to")
         self._raise_errors()
         resolve = Resolver().resolve
@@ -197,6 +200,9 @@ class Typer:
 
     def _application(self, formula: Formula, scope: Scope) -> Formula:
         function, *arguments = formula.args
+        undeclared = function.op is Op.NAME and not scope.find(function.value)
+        if undeclared and self._fallback and (meaning := self._fallback(formula)):
+            return self.formula(meaning, scope)
         typed = self._operator(formula.with_args([function, tuple_of(arguments)]), scope)
         if projection := _projection(typed.args[0]):
             typed.op, typed.args = projection, typed.args[1:]

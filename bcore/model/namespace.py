@@ -54,7 +54,7 @@ class Namespace:
         for declaration in component.sets:
             if declaration.name.name not in inherited:
                 self._set(declaration, instance, own)
-        for name in component.constants:
+        for name in instance.definitions.names(component.constants):
             meaning = inherited.get(name.name) or self._constant(instance.prefix + name.name, name)
             self._add(own, name.name, meaning, name.span)
         self._variables(instance, inherited, own)
@@ -90,7 +90,7 @@ class Namespace:
         prefix = f"{instance.prefix}{instance.component.name.name}." if given else ""
         meanings = []
         for name in instance.component.parameters:
-            if not name.name.isupper():
+            if not _is_set_parameter(name.name, instance):
                 meanings.append(self._constant(prefix + name.name, name))
             elif given:
                 meanings.append(self._constant(prefix + name.name, name, SetType(Unknown())))
@@ -125,8 +125,9 @@ class Namespace:
         """A variable that the abstraction has as well is the same one."""
         component, abstraction = instance.component, instance.abstraction
         kept = self._concrete[abstraction] if abstraction else []
+        abstract = instance.definitions.names(component.variables)
         symbols = []
-        for name in component.variables + component.concrete_variables:
+        for name in abstract + instance.definitions.names(component.concrete_variables):
             known = inherited.get(name.name)
             if known and known.op is Op.SYMBOL and known.value not in self.constants:
                 symbols.append(known.value)
@@ -134,7 +135,7 @@ class Namespace:
                 symbols.append(self._typer.symbol(instance.prefix + name.name, name.span))
             self._add(own, name.name, reference(symbols[-1]), name.span)
         self.variables[instance] = list(dict.fromkeys(kept + symbols))
-        self._concrete[instance] = kept + symbols[len(component.variables) :]
+        self._concrete[instance] = kept + symbols[len(abstract) :]
 
     def _with_included(self, instance: Instance, own: _Names) -> _Names:
         names = dict(own)
@@ -155,6 +156,15 @@ class Namespace:
             self._typer.error(f"{name} is declared twice", span, hint)
         else:
             names[name] = meaning
+
+
+def _is_set_parameter(name: str, instance: Instance) -> bool:
+    """B asks for capitals throughout. ProB also takes `Name`, unless it is typed as a scalar."""
+    constraints = instance.component.constraints
+    if name.isupper() or not name[0].isupper() or constraints is None:
+        return name[0].isupper()
+    typing = [node for node in constraints.walk() if node.op in (Op.MEMBER, Op.EQUAL, Op.SUBSET)]
+    return all(node.args[0].value != name for node in typing)
 
 
 def _same(first: Formula, second: Formula) -> bool:

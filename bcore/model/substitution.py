@@ -6,6 +6,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -140,3 +141,28 @@ def _one_of(branches: list[Access]) -> Access:
     must = frozenset.intersection(*[branch.must_write for branch in branches])
     writes = frozenset.union(*[branch.writes for branch in branches])
     return Access(frozenset.union(*[branch.reads for branch in branches]), must, writes - must)
+
+
+def map_formulas(substitution: Substitution, change: Callable[[Formula], Formula]) -> Substitution:
+    """The same substitution, with `change` applied to each of its formulas."""
+
+    def visit(part: Substitution) -> Substitution:
+        match part:
+            case Assign(target, value):
+                return Assign(target, change(value))
+            case Any(symbols, condition, body):
+                return Any(symbols, change(condition), visit(body))
+            case Assert(condition, message, body):
+                return Assert(change(condition), message, visit(body))
+            case If(condition, then, otherwise):
+                return If(change(condition), visit(then), visit(otherwise))
+            case Choice(parts) | Parallel(parts) | Sequential(parts):
+                return type(part)(tuple([visit(each) for each in parts]))
+            case Var(symbols, body):
+                return Var(symbols, visit(body))
+            case While(condition, body, invariant, variant, span):
+                return While(
+                    change(condition), visit(body), change(invariant), change(variant), span
+                )
+
+    return visit(substitution)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bcore.model.formula import Formula, Op, Symbol, conjuncts, literal
@@ -27,6 +27,17 @@ def node(op: Op, span: Span, *args: Phrase, value: Any = None) -> Formula:
 
 def binder(op: Op, span: Span, bound: Iterable[Symbol], *args: Phrase) -> Formula:
     return Formula(op, tuple(map(as_formula, args)), span, bound=tuple(bound))
+
+
+def simultaneous_let(
+    bound: Sequence[Symbol], values: Sequence[Phrase], body: Phrase, span: Span
+) -> Formula:
+    """A LET none of whose values sees its names: the values get names of their own first."""
+    if len(bound) == 1:
+        return binder(Op.LET, span, bound, *values, body)
+    copies = [Symbol(symbol.name + "'", symbol.span) for symbol in bound]
+    uses = [name_node(copy.name, copy.span) for copy in copies]
+    return binder(Op.LET, span, [*copies, *bound], *values, *uses, body)
 
 
 def unquoted(text: str) -> str:
@@ -111,13 +122,10 @@ class FormulaBuilder:
     def substituted(
         self, span: Span, targets: list[Phrase], values: list[Phrase], predicate: Phrase
     ) -> Formula:
-        """`[x,y := E,F]P`. The values get names of their own first, as F may use the old x."""
+        """`[x,y := E,F]P`."""
         if len(targets) != len(values):
             raise error_at("each variable needs one value", span)
-        bound = _bound_names(targets)
-        copies = [Symbol(symbol.name + "'", symbol.span) for symbol in bound]
-        uses = [name_node(copy.name, copy.span) for copy in copies]
-        return binder(Op.LET, span, copies + bound, *values, *uses, predicate)
+        return simultaneous_let(bound_names(targets), values, predicate, span)
 
     def typed(self, span: Span, expression: Phrase, type_: Phrase) -> Formula:
         return node(Op.TYPED, span, expression, type_)
@@ -157,10 +165,10 @@ class FormulaBuilder:
         return node(Op.SEQUENCE, span, *elements or ())
 
     def comprehension(self, span: Span, names: list[Phrase], predicate: Phrase) -> Formula:
-        return binder(Op.COMPREHENSION, span, _bound_names(names), predicate)
+        return binder(Op.COMPREHENSION, span, bound_names(names), predicate)
 
     def collection(self, span: Span, names: list[Phrase], *parts: Phrase) -> Formula:
-        return binder(Op.COLLECT, span, _bound_names(names), *parts)
+        return binder(Op.COLLECT, span, bound_names(names), *parts)
 
     def quantified(self, span: Span, token: Token, bound: list[Symbol], *parts: Phrase) -> Formula:
         return binder(BINDING[token.text], span, bound, *parts)
@@ -180,7 +188,7 @@ def _declared(name: str, span: Span) -> Symbol:
     return Symbol(name, span)
 
 
-def _bound_names(phrases: Iterable[Phrase]) -> list[Symbol]:
+def bound_names(phrases: Iterable[Phrase]) -> list[Symbol]:
     """The names of `x,y` or `(x,y)`, which were parsed as expressions."""
     bound = []
     for phrase in phrases:
@@ -209,7 +217,7 @@ def _built_in(name: str, span: Span, args: list[Formula]) -> Formula:
         case "prj1" | "prj2", [pair]:
             return node(Op.LEFT if name == "prj1" else Op.RIGHT, span, pair)
         case "prj1" | "prj2", [_, _]:
-            bound = [Symbol("left'", span), Symbol("right'", span)]
+            bound = [Symbol("left'"), Symbol("right'")]
             uses = [name_node(symbol.name, span) for symbol in bound]
             members = [node(Op.MEMBER, span, *pair) for pair in zip(uses, args, strict=True)]
             return binder(

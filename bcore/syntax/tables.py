@@ -87,6 +87,9 @@ def _build(text: str, starts: Sequence[str]) -> Tables:
     lark = Lark(text, parser="lalr", lexer="basic", start=list(starts))
     table = lark.parser.parser.parser.parse_table
     literals = {t.name: t.pattern.value for t in lark.terminals if t.pattern.type == "str"}
+    assert not {rule.origin.name for rule in lark.rules} & set(literals.values()), (
+        "a rule is named like a literal"
+    )
     numbers = {rule: number for number, rule in enumerate(lark.rules)}
     states = [
         {
