@@ -16,6 +16,7 @@ from symbolic.engine import EngineError, Run
 from tui.app.application import Application
 from tui.app.workspace import Workspace
 from tui.cli.output import Status, say
+from tui.hunt import Request
 
 SWITCH_INTERVAL = 0.0005
 """Seconds for which an evaluation keeps the interpreter while a key waits for it."""
@@ -27,12 +28,10 @@ def live(
     workspace = Workspace(settings)
     opening = None
     if attached:
-        opening = partial(workspace.attach, attached)
+        opening = partial(workspace.attach, Request.of(attached), attached)
     elif path:
         opening = partial(workspace.open, path)
     app = Application(workspace, opening, ascii_only or not _terminal_has_unicode(), theme)
-    if attached:
-        app.workbench.reveal(app.workbench.panel.result)
     sys.setswitchinterval(SWITCH_INTERVAL)
     signal.signal(signal.SIGHUP, lambda *_: _hang_up(app))
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -42,8 +41,7 @@ def live(
     finally:
         if not app.finished:
             _keep_search(workspace)
-        workspace.evaluator.close()
-        workspace.drop_search()
+        workspace.close()
     say(
         *(
             f"The search goes on. To get it back: bscope attach {id}"

@@ -19,6 +19,7 @@ from tui.app.actions import Action, Responder, key_names, offered
 from tui.app.animator.view import AnimatorView
 from tui.app.help import Help
 from tui.app.panel.options import Options
+from tui.app.panel.search import Search
 from tui.app.panel.view import PanelView
 from tui.app.picker import Picker, model_choices, run_choices
 from tui.app.widgets.bars import Footer, MessageLine, StatusLine, TooSmall
@@ -29,6 +30,7 @@ from tui.app.widgets.filtering import Filtered
 from tui.app.widgets.notice import NoticePane
 from tui.app.widgets.pane import Pane
 from tui.app.widgets.view import View
+from tui.hunt import Request
 
 _SPREAD_WIDTH, _SPREAD_HEIGHT = 130, 36
 _NOT_IN_PALETTE = {"pane", "palette", "escape", "next_pane", "previous_pane", "unfold"}
@@ -49,6 +51,7 @@ class Workbench(Screen[None], Part, Responder):
         self.view: View = self.animation
         self._notice = NoticePane()
         self._message = MessageLine()
+        self._search: Search | None = None
 
     def compose(self) -> ComposeResult:
         yield from (StatusLine(), self._notice, self.animation, self.panel)
@@ -64,12 +67,13 @@ class Workbench(Screen[None], Part, Responder):
 
     def arrange_parts(self) -> None:
         """Show what the workspace has something for."""
-        workspace = self.workspace
-        if self.view is self.panel and not (workspace.search or workspace.loading):
-            self.view = self.animation
+        search = self.workspace.search
+        if search is not self._search:
+            self._search = search
+            self.reveal(self.panel.result if search else self.animation.operations)
         for view in (self.animation, self.panel):
-            view.display = view is self.view and workspace.session is not None
-        self._notice.fit_content()
+            view.display = view is self.view and self._has_view
+        self._notice.fit_content(alone=not self._has_view)
         self._message.fit_content()
         if self.focused is not self.pane:
             self.set_focus(self.pane, scroll_visible=False)
@@ -77,13 +81,17 @@ class Workbench(Screen[None], Part, Responder):
             self.maximize(self.pane, container=False)
 
     @property
+    def _has_view(self) -> bool:
+        return bool(self.workspace.search if self.view is self.panel else self.workspace.session)
+
+    @property
     def pane(self) -> Pane:
         """The one that has the focus."""
-        return self.view.current if self.workspace.session else self._notice
+        return self.view.current if self._has_view else self._notice
 
     def responders(self) -> list[Responder]:
         """Innermost first."""
-        return [self.pane, self.view, self] if self.workspace.session else [self.pane, self]
+        return [self.pane, self.view, self] if self._has_view else [self.pane, self]
 
     def reveal(self, pane: Pane) -> None:
         for view in (self.animation, self.panel):
@@ -96,9 +104,12 @@ class Workbench(Screen[None], Part, Responder):
         self.application.redraw()
 
     def obstacle(self, action: str) -> str:
-        needs_machine = ("search", "configure", "switch", "next_pane", "previous_pane", "pane")
-        if action in needs_machine and not self.workspace.session:
+        if action in ("search", "configure") and not self.workspace.searchable:
             return "No machine is loaded."
+        if action == "search" and self.workspace.problem and not self.workspace.searching:
+            return "The model has errors. Mend and save it first."
+        if action in ("next_pane", "previous_pane", "pane") and not self._has_view:
+            return "There is no other pane."
         if action == "switch" and not self.workspace.search:
             return "There has been no search. s starts one."
         if action == "reload" and not self.workspace.opened:
@@ -166,22 +177,19 @@ class Workbench(Screen[None], Part, Responder):
         self.application.open(Options())
 
     def start_search(self, from_here: bool = False) -> None:
-        def start() -> None:
-            self.workspace.start_search(from_here)
-            self.reveal(self.panel.result)
-
-        self._after_search("start the new one", start)
+        self._after_search("start the new one", partial(self.workspace.start_search, from_here))
 
     def show_trace(self, steps: list[Step], problem: Problem | None = None) -> None:
         """Open a trace of the search's machine in the animator, at its last state."""
         workspace, session, search = self.workspace, self.workspace.session, self.workspace.search
-        assert session and search
-        if session.animator is search.animator:
+        assert session and search and search.animator
+        searched = search.animator
+        if session.animator is searched:
             self._show(steps, problem)
             return
 
         def carry_over() -> list[Step]:
-            result = replay(session.animator, record(search.animator, steps))
+            result = replay(session.animator, record(searched, steps))
             if result.difference:
                 raise ValueError(f"step {result.replayed + 1} no longer holds: {result.difference}")
             return result.steps
@@ -209,17 +217,13 @@ class Workbench(Screen[None], Part, Responder):
         self.application.open(Picker(choices))
 
     def _open(self, path: Path) -> None:
-        def go() -> None:
-            self.workspace.open(path)
-            self.reveal(self.animation.operations)
-
-        self._after_search("open the model", go)
+        self._after_search("open the model", partial(self.workspace.open, path))
 
     def _resume_run(self, run_id: str) -> None:
         def go() -> None:
             try:
-                self.workspace.attach(attach(run_id))
-                self.reveal(self.panel.result)
+                run = attach(run_id)
+                self.workspace.attach(Request.of(run), run)
             except EngineError as error:
                 self.workspace.complain(str(error))
 

@@ -17,12 +17,12 @@ from bcore.animation.replay import Replay, record, replay
 from bcore.loading import load
 from bcore.model.machine import Settings
 from bcore.source import InputError, render
-from symbolic.engine import Run
+from symbolic.engine import Limits, Run
 from tui.app.evaluator import Evaluator, Missing
 from tui.app.panel.search import Search
 from tui.app.session import Session
 from tui.cli.output import counted
-from tui.hunt import Request
+from tui.hunt import Hosts, Hunt, ProbHunt, Request
 
 T = TypeVar("T")
 
@@ -47,7 +47,7 @@ class Workspace:
         self.left_running: list[str] = []
         self.message = Text()
         self._settings = settings
-        self._attached: Run | None = None
+        self._attached: tuple[Request, Run] | None = None
         self._stamps: dict[str, object] = {}
         self._loads = 0
 
@@ -73,16 +73,24 @@ class Workspace:
         """Whether a model has been chosen, even one that cannot be loaded."""
         return self._loads > 0
 
+    @property
+    def searchable(self) -> bool:
+        return self.session is not None or self.plan.through_prob
+
     def open(self, path: Path) -> None:
-        self._begin(replace(self.plan, path=path, settings=self._settings), None)
+        self._begin(Request(path, self._settings, strategy=self.plan.strategy), None)
 
-    def attach(self, run: Run) -> None:
-        """Open the model of a detached search, and then follow that. Raises EngineError."""
-        self._begin(Request.of(run), run)
+    def attach(self, request: Request, run: Run) -> None:
+        """Open the model of a detached search, and then follow that."""
+        self._begin(
+            replace(request, limits=Limits(), hosts=Hosts(), fingerprint=""), (request, run)
+        )
 
-    def _begin(self, plan: Request, attached: Run | None) -> None:
+    def _begin(self, plan: Request, attached: tuple[Request, Run] | None) -> None:
         self.evaluator.close()
-        self.drop_search()
+        self._drop_search()
+        if self._attached:
+            self._attached[1].close()
         self.plan, self._attached = plan, attached
         self.session = self.previous_search = None
         self.problem, self.watches, self._stamps = "", [], {}
@@ -90,9 +98,12 @@ class Workspace:
 
     def reload(self) -> None:
         """Read the model, and replay the history's current line on it."""
-        self.loading = True
         self._loads += 1
         self._watch([str(self.plan.path), *self._stamps])
+        self.loading = not self.plan.through_prob
+        if not self.loading:
+            self._follow_attached()
+            return
         old = self.session
         line = [visit.step for visit in old.history.line() if visit.step] if old else []
         self.evaluator.run(
@@ -116,9 +127,12 @@ class Workspace:
         self._watch_too(outcome.animator.machine.files)
         if old:
             self._resume(self.session, outcome.history, old.history.current.depth)
+        self._follow_attached()
+
+    def _follow_attached(self) -> None:
         if self._attached:
-            self.search = Search(self.plan, outcome.animator, self._attached)
-            self._attached = None
+            request, run = self._attached
+            self._launch(lambda: request, run)
 
     def _resume(self, session: Session, history: Replay, depth: int) -> None:
         session.follow(history.steps)
@@ -137,6 +151,8 @@ class Workspace:
 
     def reload_if_saved(self) -> None:
         if any(_stamp(file) != stamp for file, stamp in self._stamps.items()):
+            if self.search:
+                self.search.outdated = True
             self.reload()
 
     @property
@@ -144,23 +160,40 @@ class Workspace:
         return self.search is not None and not self.search.finished
 
     def start_search(self, from_here: bool) -> None:
-        assert self.session
-        animator = self.session.animator
-        origin = record(animator, self.session.history.trace()) if from_here else ()
-        self.previous_search = self.search or self.previous_search
-        self.drop_search()
-        self.search = Search(replace(self.plan, origin=origin), animator)
+        plan, session = self.plan, self.session
+        steps = session.history.trace() if session and from_here else []
+        self._launch(
+            lambda: replace(plan, origin=record(session.animator, steps) if session else ())
+        )
+
+    def _launch(self, request: Callable[[], Request], run: Run | None = None) -> None:
+        session = self.session
+
+        def follow(hunt: Hunt | ProbHunt) -> None:
+            self.previous_search = self.search
+            self._drop_search()
+            self.search, self._attached = Search(hunt, run), None
+
+        def prepare() -> Hunt | ProbHunt:
+            return Hunt(request(), session.animator) if session else ProbHunt(request())
+
+        self.attempt("the search", prepare, follow)
 
     def leave_search(self) -> None:
         """Let it go on by itself. Raises EngineError."""
         if self.search and (run_id := self.search.detach()):
             self.left_running.append(run_id)
 
-    def drop_search(self) -> None:
+    def _drop_search(self) -> None:
         """Its engine is ended in the background, unless it was left running."""
         if self.search:
             threading.Thread(target=self.search.close).start()
             self.search = None
+
+    def close(self) -> None:
+        self.evaluator.close()
+        if self.search:
+            self.search.close()
 
 
 def _load(plan: Request, old: Session | None, line: list[Step]) -> _Loaded:

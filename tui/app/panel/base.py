@@ -9,6 +9,9 @@ from rich.text import Text
 from symbolic.events import TraceStep
 from tui.app.panel.search import Search
 from tui.app.widgets.pane import Pane
+from tui.hunt import ProbHunt
+
+NO_ANIMATOR = "ProB evaluates this model, so it can be searched but not animated."
 
 
 class PanelPane(Pane):
@@ -20,7 +23,9 @@ class PanelPane(Pane):
     def open_trace(self, label: str, trace: Callable[[], Sequence[TraceStep]]) -> None:
         """Get a trace from the engine, replay it, and show it in the animator."""
         hunt = self.search.hunt
-        assert hunt, "there are traces only of a search that has started"
+        if isinstance(hunt, ProbHunt):
+            self.workspace.say(NO_ANIMATOR)
+            return
         show = self.application.workbench.show_trace
         self.workspace.attempt(label, lambda: hunt.retrace(trace()), show)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from tui.app.evaluator import CANCELLED, PENDING
-from tui.app.panel.base import PanelPane
+from tui.app.panel.base import NO_ANIMATOR, PanelPane
 from tui.app.panel.search import Claim
 from tui.app.widgets.bars import spinner
 from tui.app.widgets.pane import Row
@@ -53,9 +53,11 @@ class ResultPane(PanelPane):
     def _claim(self, claim: Claim) -> list[Row]:
         outcome, kind = claim.outcome, claim.finding.kind
         if isinstance(outcome, Counterexample):
-            title = Text.assemble((f"✗ {kind}", "violated"), f" at step {len(outcome.steps):,}")
-            message = Text(shortened(outcome.problem.message), "muted")
-            return [Row(title, claim, item=claim), *self.paragraph(message, "  ", key=claim)]
+            return self._finding(claim, len(outcome.steps), outcome.problem.message)
+        if outcome is None:
+            way = [step.operation for step in claim.finding.trace if step.operation]
+            after = f", after {' '.join(way)}" if way else ""
+            return self._finding(claim, len(way), claim.finding.message + after)
         words = {
             PENDING: f"replaying a finding ({kind})…",
             CANCELLED: f"a finding ({kind}) was not replayed; Enter does that",
@@ -65,6 +67,12 @@ class ResultPane(PanelPane):
         )
         return self.paragraph(Text(words, "warning"), Text("? ", "warning"), key=claim, item=claim)
 
+    def _finding(self, claim: Claim, steps: int, message: str) -> list[Row]:
+        kind = claim.finding.kind
+        title = Text.assemble((f"✗ {kind}", "violated"), f" at step {steps:,}")
+        detail = Text(shortened(message.removeprefix(f"{kind}: ")), "muted")
+        return [Row(title, claim, item=claim), *self.paragraph(detail, "  ", key=claim)]
+
     def _remarks(self) -> Iterator[tuple[str, str]]:
         search = self.search
         finished = search.finished
@@ -72,30 +80,18 @@ class ResultPane(PanelPane):
             yield f"Not finished: {finished.reason}.", "warning"
         if not search.claims:
             if finished and finished.complete:
-                yield f"No {self._sought()} in any of them.", "holds"
+                sought = ", ".join(search.hunt.kinds)
+                yield f"Nothing found. Checked: {sought}.", "holds"
             else:
                 yield "Nothing found so far.", "muted"
         if search.request.origin:
             yield f"From the state at step {len(search.request.origin):,}.", "muted"
         elif search.started and search.started.setups > 1:
             yield f"From {counted(search.started.setups, 'setup')} of the constants.", "muted"
-        session = self.workspace.session
-        if session and session.animator is not search.animator:
-            yield "The model has been reloaded since. s searches it again.", "warning"
+        if search.outdated:
+            yield "The model has changed since. s searches it again.", "warning"
         for warning in finished.warnings if finished else ():
             yield f"Warning: {warning}", "warning"
-
-    def _sought(self) -> str:
-        checklist, machine = self.search.request.checklist, self.search.animator.machine
-        sought = {
-            "deadlock": checklist.deadlock,
-            "invariant violation": checklist.invariant and machine.invariants,
-            "false assertion": checklist.assertions and machine.assertions,
-            "goal": self.search.hunt and self.search.hunt.inspector.goal,
-            f"step of {checklist.action}": checklist.action,
-        }
-        kinds = ", ".join(kind for kind, wanted in sought.items() if wanted)
-        return f"{kinds} or run-time error" if kinds else "run-time error"
 
     def obstacle(self, action: str) -> str:
         if action != "show_trace":
@@ -103,6 +99,8 @@ class ResultPane(PanelPane):
         claim = self.selected.item
         if claim is None:
             return "Nothing has been found."
+        if claim.outcome is None:
+            return NO_ANIMATOR
         usable = claim.outcome is CANCELLED or isinstance(claim.outcome, Counterexample)
         return "" if usable else "Its trace has not been replayed."
 

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from bcore.animation.animator import Animator
 from bcore.source import InputError
 from symbolic.engine import EngineError, Run
 from symbolic.events import Event, Finding, Finished, Levels, Progress, Started
 from tui.app.evaluator import PENDING, Evaluator, Missing
 from tui.app.panel.levels_log import LevelsLog
 from tui.app.session import Standing
-from tui.hunt import Counterexample, Hunt, Request
+from tui.hunt import Counterexample, Hunt, ProbHunt
 
 T = TypeVar("T")
 
@@ -31,13 +30,17 @@ class Claim:
     """What the engine has found. It counts only once the animator has replayed it."""
 
     finding: Finding
-    outcome: Counterexample | Missing = PENDING
+    outcome: Counterexample | Missing | None = PENDING
+    """None where there is no animator, and the engine's word has to be taken."""
 
 
 class Search:
-    def __init__(self, request: Request, animator: Animator, attached: Run | None = None) -> None:
-        self.request = request
-        self.animator = animator
+    def __init__(self, hunt: Hunt | ProbHunt, attached: Run | None = None) -> None:
+        self.hunt = hunt
+        self.request = hunt.request
+        self.animator = hunt.animator if isinstance(hunt, Hunt) else None
+        self.outdated = isinstance(hunt, Hunt) and hunt.outdated
+        """The model has been edited since the search began."""
         self.started: Started | None = None
         self.levels = LevelsLog()
         self.progress = Progress(0.0, 0, 0, [])
@@ -45,7 +48,6 @@ class Search:
         self.finished: Finished | None = None
         self.paused = False
         self.questions: list[str] = []
-        self.hunt: Hunt | None = None
         self._run = attached
         self._stopping = self._leaving = self._news = False
         self._replayed = 0
@@ -66,8 +68,8 @@ class Search:
         return sum(figures.calls for figures in self.progress.operations)
 
     @property
-    def findings(self) -> list[Counterexample]:
-        return [claim.outcome for claim in self.claims if isinstance(claim.outcome, Counterexample)]
+    def findings(self) -> list[Claim]:
+        return [claim for claim in self.claims if not isinstance(claim.outcome, Missing)]
 
     def standing(self) -> Standing:
         """Without a mark while it is under way."""
@@ -77,10 +79,9 @@ class Search:
             if self.paused:
                 return Standing("=", "paused", "warning")
             return Standing("", "running" if self.started else "starting", "visited")
-        outcomes = [claim.outcome for claim in self.claims]
-        if PENDING in outcomes:
+        if any(claim.outcome is PENDING for claim in self.claims):
             return Standing("", "replaying", "visited")
-        if self.finished.complete and len(self.findings) == len(outcomes):
+        if self.finished.complete and len(self.findings) == len(self.claims):
             return Standing("✓", "complete", "holds")
         words = CANCELLED if self.finished.reason == CANCELLED else "cut short"
         return Standing("!", words, "warning")
@@ -94,7 +95,9 @@ class Search:
         return news
 
     def replay(self, claim: Claim, evaluator: Evaluator) -> None:
-        assert self.hunt
+        if isinstance(self.hunt, ProbHunt):
+            claim.outcome = None
+            return
         claim.outcome = PENDING
         confirm = partial(self.hunt.confirm, claim.finding)
         evaluator.run("the replay of a finding", confirm, partial(setattr, claim, "outcome"))
@@ -142,7 +145,6 @@ class Search:
 
     def _follow(self) -> None:
         try:
-            self.hunt = Hunt(self.request, self.animator)
             self._run = self._run or self.hunt.start(fresh=True)
         except (InputError, EngineError) as error:
             self._take(Finished(False, str(error), []))

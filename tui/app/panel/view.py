@@ -47,6 +47,8 @@ class PanelView(View):
             return "There has been no search. s starts one."
         if action == "pause" and (search.finished or not search.started):
             return "The search is not running."
+        if action == "ask" and not search.animator:
+            return "ProB evaluates this model, so no predicate of yours can be read."
         if action == "ask" and not search.finished:
             return "The states can be questioned once the search has ended or is stopped."
         return ""
@@ -67,6 +69,7 @@ class PanelView(View):
 
     def action_ask(self) -> None:
         questions, animator = self.search.questions, self.search.animator
+        assert animator
 
         def ask(text: str, _: object) -> None:
             questions[:] = [*(other for other in questions if other != text), text]
@@ -87,31 +90,22 @@ class PanelView(View):
 
     def action_export(self) -> None:
         search = self.search
-
-        def export(name: str, about: str, suffix: str, content: Callable[[], str]) -> Choice:
-            file = search.animator.machine.name + suffix
-            return Choice(
-                name, lambda: self.application.open(SavePrompt(name, file, content)), about
-            )
-
-        def diagram() -> str:
-            if not search.finished:
-                raise ValueError("the search has not ended")
-            return diagram_dot(search.ask(Reachable.diagram))
-
-        choices = [
-            export(
-                "Levels",
-                "the figures of each level, as CSV",
-                ".csv",
-                partial(levels_csv, search.levels),
-            ),
-            export(
-                "State graph",
-                "every state and step of a small model, as DOT",
-                ".dot",
-                partial(state_graph_dot, search.animator),
-            ),
-            export("Diagram", "the visited set as a decision diagram, as DOT", "-ldd.dot", diagram),
-        ]
+        levels = partial(levels_csv, search.levels)
+        choices = [self._export("Levels", "the figures of each level, as CSV", ".csv", levels)]
+        if search.animator:
+            about = "every state and step of a small model, as DOT"
+            graph = partial(state_graph_dot, search.animator)
+            choices.append(self._export("State graph", about, ".dot", graph))
+        if search.finished:
+            about = "the visited set as a decision diagram, as DOT"
+            diagram = partial(_diagram, search)
+            choices.append(self._export("Diagram", about, "-ldd.dot", diagram))
         self.application.open(Chooser("Export", choices))
+
+    def _export(self, name: str, about: str, suffix: str, content: Callable[[], str]) -> Choice:
+        file = self.search.hunt.name + suffix
+        return Choice(name, lambda: self.application.open(SavePrompt(name, file, content)), about)
+
+
+def _diagram(search: Search) -> str:
+    return diagram_dot(search.ask(Reachable.diagram))

@@ -41,7 +41,7 @@ class StatusLine(Canvas):
             if session.state.initialised and session.stuck():
                 facts.append(Text("✗ deadlock", "violated"))
         left = Text("  ").join(facts)
-        name = session.machine.name if session else "bscope"
+        name = session.machine.name if session else workspace.plan.path.name or "bscope"
         right = self._search(spare=width - len(name) - left.cell_len - 6)
         room = max(width - left.cell_len - right.cell_len - 6, 8)
         badge = self.look.fit(name, min(room, self.look.safe(name).cell_len))

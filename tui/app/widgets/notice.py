@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from rich.text import Text
 
+from tui.app.panel.base import NO_ANIMATOR
 from tui.app.widgets.pane import MARGINS, Pane, Row
 
 TALLEST = 9
@@ -25,6 +26,8 @@ class NoticePane(Pane):
             return [row for line in workspace.problem.split("\n") for row in self._line(line)]
         if workspace.loading:
             return self.hint(f"Reading {workspace.plan.path.name}…")
+        if workspace.plan.through_prob:
+            return self.hint(f"{NO_ANIMATOR} Press s to search it.")
         return self.hint("Press o to open a model or one of the examples.")
 
     def _line(self, line: str) -> list[Row]:
@@ -50,8 +53,7 @@ class NoticePane(Pane):
         kept = "the last good machine is below; " if self.workspace.session else ""
         return f"{kept}saving reads it again"
 
-    def fit_content(self) -> None:
-        session = self.workspace.session
-        self.display = bool(self.workspace.problem or not session)
+    def fit_content(self, alone: bool) -> None:
+        self.display = alone or bool(self.workspace.problem)
         self.columns = max(self.screen.size.width - MARGINS, 1)
-        self.styles.height = min(len(self.rows()) + 2, TALLEST) if session else "1fr"
+        self.styles.height = "1fr" if alone else min(len(self.rows()) + 2, TALLEST)
