@@ -6,12 +6,15 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bcore.animation.animator import Animator, State
 from bcore.animation.walks import transitions
 from bcore.source import printable
 from symbolic.events import Level
-from symbolic.search.answers import DiagramNode
+
+if TYPE_CHECKING:  # Importing it loads the whole search, which the animator can do without.
+    from symbolic.search.answers import DiagramNode
 
 MAX_EDGES = 20_000
 """Graphviz takes minutes to lay out a graph of this size, and nobody can read it."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
+import time
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -47,7 +47,7 @@ def trace_text(trace: Sequence[Recorded], machine: str, description: str = "") -
     metadata = {
         "fileType": "Trace",
         "formatVersion": VERSION,
-        "savedAt": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+        "savedAt": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
         "creator": "bscope",
         "modelName": machine,
     }

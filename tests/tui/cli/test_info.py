@@ -29,7 +29,7 @@ def test_a_matrix_has_the_names_of_its_columns_while_they_fit(bscope, machine):
     names = [f"a_long_name_{number}" for number in range(7)]
     typing, zeros = " & ".join(f"{name} : NAT" for name in names), ",".join("0" * 7)
     wide = machine(
-        f"VARIABLES {','.join(names)} INVARIANT {typing} INITIALISATION {','.join(names)} := {zeros}"
-        " OPERATIONS op = a_long_name_5 := 1"
+        f"VARIABLES {','.join(names)} INVARIANT {typing} "
+        f"INITIALISATION {','.join(names)} := {zeros} OPERATIONS op = a_long_name_5 := 1"
     )
     assert bscope("info", wide).out.endswith("  op  00000 10\n")

@@ -104,18 +104,21 @@ def test_a_deadlock_is_explained_for_each_operation(bscope, faulty):
     assert blocked == {"up": "x < top", "share": "x = 5", "vouch": "x = 6", "rest": "x = 1"}
 
 
+STARTING = "CONSTANTS c PROPERTIES c : 1..3 VARIABLES x INVARIANT x : NAT INITIALISATION "
+
+
 @pytest.mark.parametrize(
     ("clauses", "kind", "steps"),
     [
         ("CONSTANTS c PROPERTIES c : 1..2 & c > 2", "error", 0),
         ("CONSTANTS c PROPERTIES c = max({})", "well-definedness", 0),
         (
-            "CONSTANTS c PROPERTIES c : 1..3 VARIABLES x INVARIANT x : NAT INITIALISATION x := 1 / (3 - c)",
+            STARTING + "x := 1 / (3 - c)",
             "well-definedness",
             1,
         ),
         (
-            "CONSTANTS c PROPERTIES c : 1..3 VARIABLES x INVARIANT x : NAT INITIALISATION x :: c..2",
+            STARTING + "x :: c..2",
             "error",
             1,
         ),
