@@ -9,16 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from bcore.loading import PROB_SUFFIXES as PROB_SUFFIXES
 from bcore.loading import load
-
 from bcore.model.machine import Machine, Settings
 from bcore.pins import Checks, open_model
 from bcore.source import Source, file_error
 from symbolic.pins import Model
 from symbolic.wire.codec import WireError, conform
 from symbolic.wire.network import Endpoint, read_keys, tcp_endpoint
-
-PROB_SUFFIXES = (".probz", ".tla", ".tex", ".zed")
 
 Opener = Callable[[], Model]
 

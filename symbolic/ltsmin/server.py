@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
-from itertools import product, takewhile
+from itertools import product
 from pathlib import Path
 
 import zmq
 
 from symbolic.ltsmin import protocol
-from symbolic.ltsmin.protocol import PREFIX, Frames, Matrix, Reader, Section
-from symbolic.ltsmin.protocol import write_list as _list
+from symbolic.ltsmin.protocol import PREFIX, Frames, Matrix, Reader, Section, write_list
 from symbolic.pins import SCOPE, Fault, Model, Vector
 from symbolic.wire.codec import WireError
 from symbolic.wire.sockets import open_socket
@@ -23,7 +22,7 @@ _VALUE = b"="
 
 
 class Responder:
-    """Answers LTSmin's requests. Each group has one guard: the parts that lead it and only test."""
+    """Answers LTSmin's requests. Each group has one guard, which holds where it can fire."""
 
     def __init__(self, model: Model, report: Callable[[Fault], None]) -> None:
         """The protocol has no word for a fault, so these go to `report`."""
@@ -37,17 +36,13 @@ class Responder:
         self._variables = _names(slot.name for slot in signature.slots)
         names = _names(signature.operations[group.operation] for group in signature.groups)
         self._groups = dict(zip(names, (group.parts for group in signature.groups), strict=True))
-        self._guards = {
-            name: tuple(takewhile(lambda part: not self._parts[part].writes, parts))
-            for name, parts in self._groups.items()
-        }
-        self._guard_labels = {_guard_name(name): parts for name, parts in self._guards.items()}
-        self._invariants: defaultdict[bytes, list[int]] = defaultdict(list)
-        self._invariants[PREFIX + b"inv"] = []
+        self._guards = {_guard_name(name): parts for name, parts in self._groups.items()}
+        self._invariants: dict[bytes, list[int]] = {}
         for number, label in enumerate(signature.labels):
             if label.kind == "invariant":
-                self._invariants[PREFIX + b"inv"].append(number)
-                self._invariants[PREFIX + b"inv%d" % (label.condition + 1)].append(number)
+                self._invariants.setdefault(_invariant_name(label.condition), []).append(number)
+        # LTSmin crashes on a model without labels.
+        self._invariants = self._invariants or {_invariant_name(0): []}
 
     def answer(self, request: Frames) -> Frames:
         reader = Reader(request)
@@ -58,54 +53,49 @@ class Responder:
             return header + self._describe_model()
         name, state = reader.frame(), reader.state(len(self._slots))
         if verb in (protocol.NEXT_STATE, protocol.NEXT_UPDATE):
-            states = self._next_states(name, state, guarded=verb == protocol.NEXT_STATE)
-            frames = (frame for target in states for frame in _list(target))
+            states = self._next_states(name, state)
+            frames = (frame for target in states for frame in write_list(target))
             return [*header, protocol.write_number(len(states)), *frames]
         if verb in (protocol.LABEL, protocol.ALL_GUARDS):
-            names = [name] if verb == protocol.LABEL else list(self._guard_labels)
+            names = [name] if verb == protocol.LABEL else list(self._guards)
             return header + [protocol.write_number(self._holds(name, state)) for name in names]
         raise WireError("malformed LTSmin message: an unknown verb")
 
     def _describe_model(self) -> Frames:
         parts, labels = self._parts, self._model.signature.labels
         reads, writes = [part.reads for part in parts], [part.writes for part in parts]
-        actions = {name: self._action(name) for name in self._groups}
         guards: Matrix = {protocol.INITIALISATION: []}
-        guards |= {name: [_guard_name(name)] for name in actions}
+        guards |= {name: [_guard_name(name)] for name in self._groups}
         sections = {
-            Section.ROOT: _list([b""] * len(self._slots)),
-            Section.GROUPS: _list([protocol.INITIALISATION, *self._groups]),
-            Section.VARIABLES: _list(self._variables),
-            Section.TYPES: _list([PREFIX + b"table%d" % slot.table for slot in self._slots]),
+            Section.ROOT: write_list([b""] * len(self._slots)),
+            Section.GROUPS: write_list([protocol.INITIALISATION, *self._groups]),
+            Section.VARIABLES: write_list(self._variables),
+            Section.TYPES: write_list([PREFIX + b"table%d" % slot.table for slot in self._slots]),
             Section.INVARIANT_READS: self._matrix(
-                self._invariants.items(), [label.reads for label in labels]
+                self._invariants, [label.reads for label in labels]
             ),
             # What is only sometimes written is read too, so every target has its value.
-            Section.MUST_WRITE: self._matrix(actions.items(), writes),
-            Section.ACTION_READS: self._matrix(actions.items(), reads),
-            Section.GUARD_READS: self._matrix(self._guards.items(), reads),
+            Section.MUST_WRITE: self._matrix(self._groups, writes),
+            Section.ACTION_READS: self._matrix(self._groups, reads),
             Section.GROUP_GUARDS: protocol.write_matrix(guards),
-            Section.GUARD_LABEL_READS: self._matrix(self._guard_labels.items(), reads),
+            Section.GUARD_LABEL_READS: self._matrix(self._guards, reads),
         }
         return [
             frame
             for tag, body in sections.items()
-            for frame in (protocol.write_number(tag), *_list(body))
+            for frame in (protocol.write_number(tag), *write_list(body))
         ]
 
     def _matrix(
-        self, rows: Iterable[tuple[bytes, Sequence[int]]], slots_of: Sequence[Sequence[int]]
+        self, rows: Mapping[bytes, Sequence[int]], slots_of: Sequence[Sequence[int]]
     ) -> Frames:
         matrix: Matrix = {}
-        for name, members in rows:
+        for name, members in rows.items():
             slots = {slot for member in members for slot in slots_of[member]}
             matrix[name] = [self._variables[slot] for slot in sorted(slots)]
         return protocol.write_matrix(matrix)
 
-    def _action(self, group: bytes) -> tuple[int, ...]:
-        return self._groups[group][len(self._guards[group]) :]
-
-    def _next_states(self, group: bytes, state: Frames, guarded: bool) -> list[Frames]:
+    def _next_states(self, group: bytes, state: Frames) -> list[Frames]:
         if group == protocol.INITIALISATION:
             start = self._model.start()
             for fault in start.faults:
@@ -113,7 +103,7 @@ class Responder:
             return [list(self._chunks(range(len(state)), at).values()) for at in start.states]
         if group not in self._groups:
             raise WireError("malformed LTSmin message: an unknown group")
-        choices = self._choices(self._groups[group] if guarded else self._action(group), state)
+        choices = self._choices(self._groups[group], state)
         targets = []
         for updates in product(*choices):
             written = {slot: chunk for update in updates for slot, chunk in update.items()}
@@ -135,8 +125,8 @@ class Responder:
 
     def _holds(self, name: bytes, state: Frames) -> bool:
         """At the root, which LTSmin asks about too, invariants hold and guards do not."""
-        if name in self._guard_labels:
-            parts = self._guard_labels[name]
+        if name in self._guards:
+            parts = self._guards[name]
             at_root = any(self._is_root(self._parts[part].reads, state) for part in parts)
             return not at_root and all(self._choices(parts, state))
         if name not in self._invariants:
@@ -196,6 +186,10 @@ def serve_ltsmin(responder: Responder, path: Path, ready: Callable[[], None]) ->
 
 def _guard_name(group: bytes) -> bytes:
     return PREFIX + b"guard_" + group.removeprefix(PREFIX)
+
+
+def _invariant_name(condition: int) -> bytes:
+    return PREFIX + b"inv%d" % (condition + 1)
 
 
 def _names(names: Iterable[str]) -> Frames:

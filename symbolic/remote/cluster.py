@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from hashlib import sha256
 from importlib.util import find_spec
 from typing import Any, TypeVar, cast
 
@@ -32,7 +32,10 @@ def require_dask() -> None:
 
 
 def on_cluster(model: Model, opener: Callable[[], Model], address: str) -> Pool:
-    """`opener` goes to the cluster as a pickle, and must make a copy of `model` there."""
+    """`opener` goes to the cluster as a pickle, and must make a copy of `model` there.
+
+    The cluster keeps that copy for as long as it is sent the same pickle.
+    """
     return Pool(model, _Cluster(model, pickle.dumps(opener), address))
 
 
@@ -48,8 +51,7 @@ def spread(
 class _Cluster:
     def __init__(self, model: Model, opener: bytes, address: str) -> None:
         self._model = model
-        # Makes a new copy for each run, whose files may have changed since the last.
-        self._copy = (opener, os.urandom(8))
+        self._copy = (opener, _digest(model))
         self._client = _connect(address)
         self._size = 0
         self._count_at = 0.0
@@ -127,12 +129,19 @@ _one_at_a_time = threading.Lock()
 """A Dask worker may have several threads, and a model is for one."""
 
 
-def _evaluate(opener: bytes, run: bytes, request: bytes) -> bytes:
+def _evaluate(opener: bytes, digest: bytes, request: bytes) -> bytes:
     with _one_at_a_time:
-        model = _open(opener, run)
+        model = _open(opener, digest)
         return encode(Translator(model.signature, model).answer(model, decode(request, Evaluate)))
 
 
 @lru_cache(maxsize=2)
-def _open(opener: bytes, run: bytes) -> Model:
-    return cast(Model, pickle.loads(opener)())
+def _open(opener: bytes, digest: bytes) -> Model:
+    model: Model = pickle.loads(opener)()
+    if _digest(model) != digest:
+        raise ValueError("the cluster makes a different model: has it the same version of bscope?")
+    return model
+
+
+def _digest(model: Model) -> bytes:
+    return sha256(encode(model.signature)).digest()

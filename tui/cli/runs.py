@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 import time
 from dataclasses import replace
@@ -14,7 +13,7 @@ from bcore.model.machine import Settings
 from symbolic import engine
 from symbolic.engine import EngineError, Record, Run
 from tui.cli.options import find_model, json_option, trace_option
-from tui.cli.output import JSON_FORMAT, Status, complain, counted, say
+from tui.cli.output import Status, complain, counted, say, say_json
 from tui.cli.search import report_attached
 from tui.hunt import Request
 from tui.remote import endpoint
@@ -28,7 +27,7 @@ def runs(as_json: bool) -> Status:
     """List the searches that were detached, by --detach, a hang-up, or leaving the app."""
     records = engine.list_runs()
     if as_json:
-        print(json.dumps({"format": JSON_FORMAT, "runs": list(map(_fields, records))}))
+        say_json(runs=list(map(_fields, records)))
     elif records:
         say(*_table([("ID", "STATUS", "STARTED", "MODEL", "RESULT"), *map(_row, records)]))
     else:

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 import click
-from bcore.loading import load
 
+from bcore.loading import load
 from bcore.model.machine import Machine, Settings
 from bcore.pins import Checks, open_model
 from symbolic.ltsmin.server import Responder, serve_ltsmin

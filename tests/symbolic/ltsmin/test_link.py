@@ -51,8 +51,8 @@ def test_init_declares_the_groups_variables_and_matrices():
     assert sections[Section.GROUPS].list() == [b"DA$init_state", b"DAright", b"DAup"]
     assert sections[Section.VARIABLES].list() == [b"DAx", b"DAy"]
     assert sections[Section.MUST_WRITE].matrix() == {b"DAright": [b"DAx"], b"DAup": [b"DAy"]}
-    assert sections[Section.GUARD_READS].matrix() == {b"DAright": [b"DAy"], b"DAup": []}
-    assert list(sections[Section.INVARIANT_READS].matrix()) == [b"DAinv", b"DAinv1"]
+    assert sections[Section.GUARD_LABEL_READS].matrix()[b"DAguard_right"] == [b"DAx", b"DAy"]
+    assert list(sections[Section.INVARIANT_READS].matrix()) == [b"DAinv1"]
     assert len(sections[Section.GROUP_GUARDS].matrix()) == 3
 
 
@@ -62,14 +62,14 @@ def test_init_declares_the_groups_variables_and_matrices():
         ("get-next-state 0 DA$init_state 2 ? ?", "1 2 =0 =0"),
         ("get-next-state 0 DAright 2 =0 =1", "1 2 =1 =1"),
         ("get-next-state 0 DAright 2 =0 =0", "0"),
-        ("next-update 0 DAright 2 =0 =0", "1 2 =1 =0"),
-        ("get-state-label 0 DAguard_right 2 ? =1", "1"),
-        ("get-state-label 0 DAguard_right 2 ? =0", "0"),
+        ("next-update 0 DAright 2 =1 =1", "1 2 =2 =1"),
+        ("get-state-label 0 DAguard_right 2 =0 =1", "1"),
+        ("get-state-label 0 DAguard_right 2 =0 =0", "0"),
         ("get-state-label 0 DAguard_right 2 ? ?", "0"),
         ("get-state-label-group 0 DA1 2 =0 =0", "0 1"),
         ("get-state-label 0 DAinv1 2 =2 =1", "0"),
-        ("get-state-label 0 DAinv 2 =1 =1", "1"),
-        ("get-state-label 0 DAinv 2 ? ?", "1"),
+        ("get-state-label 0 DAinv1 2 =1 =1", "1"),
+        ("get-state-label 0 DAinv1 2 ? ?", "1"),
     ],
 )
 def test_a_query_gets_its_answer(request_, reply):
@@ -92,7 +92,7 @@ def test_a_scope_is_refused():
 
 def test_damaged_requests_are_refused_or_answered():
     rng, responder, refused = random.Random(1), Responder(Guarded(), print), 0
-    words = ["get-next-state", "get-state-label", "0", "2", "9" * 11, "-1", "DAup", "DAinv", "=1"]
+    words = ["get-next-state", "get-state-label", "0", "2", "9" * 11, "-1", "DAup", "DAinv1", "=1"]
     for _ in range(1000):
         request = ["get-next-state", "0", "DAright", "2", "=0", "=1"]
         at = rng.randrange(4)

@@ -56,6 +56,11 @@ def test_a_cluster_that_cannot_open_the_model_is_named_and_done_without(address)
     assert "/no/such/model" in warning
 
 
+def test_a_cluster_with_another_model_is_not_believed(address):
+    (warning,) = go_right(address, partial(Counters, 5, 1, forbidden=(1, 1)))
+    assert "a different model" in warning
+
+
 def test_the_batch_of_a_killed_worker_is_redone(address, home):
     assert go_right(address, partial(Counters, 99, 1, partial(die_once, home / "fuse"))) == []
     assert (home / "fuse").exists()
