@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from math import prod
 
-from bcore.model.formula import Formula, Op, Symbol, conjunction, reference
-from bcore.model.types import SetType
+from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts, reference
+from bcore.model.types import PairType, SetType
 from bcore.runtime import sets
 from bcore.runtime.code import Compiled, Function, deferred
 from bcore.runtime.comprehensions import Comprehension, Shape
 from bcore.runtime.expressions import Expressions, Names
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import Value
+from bcore.runtime.operators import may_fault
+from bcore.runtime.solver.escalation import Need
 from bcore.runtime.solver.loops import Solver
 from bcore.runtime.solver.planner import Plan
 from bcore.runtime.solver.rewriting import (
     components,
     destructure,
     element_of,
+    element_type,
     negation,
     node,
     type_of,
 )
+from bcore.runtime.solver.sources import whole_type
 
 _EAGER = 200_000
 """A comprehension with more candidates than this stays lazy."""
@@ -38,9 +43,9 @@ def compile_binder(expressions: Expressions, formula: Formula, names: Names, laz
     op, program = formula.op, expressions.program
     names = {s: names[s] for s in formula.free if s in names}
     predicate = negation(formula.args[0]) if op is Op.FORALL else formula.args[0]
-    if op is Op.COMPREHENSION and (whole := _plain_membership(formula)):
+    if op is Op.COMPREHENSION and (whole := _as_product(formula)):
         return expressions.text(whole, names, lazy=lazy)
-    planned = Solver(expressions, exact=True).plan(formula.bound, [predicate], names)
+    planned = Solver(expressions, Need.ALL).plan(formula.bound, [predicate], names)
     if op in (Op.EXISTS, Op.FORALL):
         witnesses = _generator(expressions, planned, None, names).finish_as_call()
         found = program.call(_exists, witnesses)
@@ -61,13 +66,27 @@ def compile_binder(expressions: Expressions, formula: Formula, names: Names, laz
     return program.call(_FOLDS.get(op, frozenset), values)
 
 
-def _plain_membership(formula: Formula) -> Formula | None:
-    """The S of `{x | x : S}`."""
-    match formula.bound, formula.args[0]:
-        case (symbol,), Formula(op=Op.MEMBER, args=(Formula(op=Op.SYMBOL) as element, whole)):
-            if element.value is symbol and symbol not in whole.free:
-                return whole
-    return None
+def _as_product(formula: Formula) -> Formula | None:
+    """`{x,y | x : S & y : T}` as `S * T`."""
+    factors = {symbol: whole_type(symbol) for symbol in formula.bound}
+    for part in conjuncts(formula.args[0]):
+        if part.op is not Op.MEMBER or part.args[0].op is not Op.SYMBOL:
+            return None
+        symbol, whole = part.args[0].value, part.args[1]
+        if symbol not in factors or not whole.free.isdisjoint(factors):
+            return None
+        if factors[symbol].op is not Op.UNIVERSE:
+            whole = node(Op.INTERSECTION, factors[symbol], whole, type_=whole.type)
+        factors[symbol] = whole
+    # One factor's fault does not count where another is empty.
+    if len(factors) > 1 and any(map(may_fault, factors.values())):
+        return None
+
+    def product(left: Formula, right: Formula) -> Formula:
+        type_ = SetType(PairType(element_type(left), element_type(right)))
+        return node(Op.CARTESIAN, left, right, type_=type_)
+
+    return reduce(product, factors.values())
 
 
 def _generator(
@@ -75,7 +94,9 @@ def _generator(
 ) -> Function:
     function = Function(expressions.program, names.values())
     inner = dict(names)
-    Solver(expressions, exact=True).emit(planned, inner, function)
+    Solver(expressions, Need.WITNESS if element is None else Need.ALL).emit(
+        planned, inner, function
+    )
     if element is None:
         function.add("yield ()")
     else:
@@ -121,6 +142,14 @@ def _shape(expressions: Expressions, formula: Formula, planned: Plan, names: Nam
         collected = Formula(Op.COLLECT, (matching, result), span, type_, bound=bound)
         return expressions.function(collected, inputs)
 
+    other = reference(Symbol("other", span, type_of(formula)))
+    item = reference(Symbol("element", span, type_of(element)))
+
+    def subset(symbols: tuple[Symbol, ...], premise: Formula, conclusion: Formula) -> Compiled:
+        body = node(Op.IMPLIES, premise, conclusion)
+        test = Formula(Op.FORALL, (body,), span, bound=symbols)
+        return expressions.function(test, (*captures, other.value))
+
     def domain() -> Compiled:
         type_ = SetType(type_of(element.args[0]))
         points = Formula(Op.COMPREHENSION, (predicate,), span, type_, bound=bound)
@@ -132,7 +161,10 @@ def _shape(expressions: Expressions, formula: Formula, planned: Plan, names: Nam
         captures,
         contains=deferred(lambda: view(element, None)),
         elements=lambda *captured: _values(outcomes(*captured)),
-        probes=outcomes,
+        within=deferred(lambda: subset(bound, predicate, node(Op.MEMBER, element, other))),
+        covers=deferred(
+            lambda: subset((item.value,), *[node(Op.MEMBER, item, s) for s in (other, formula)])
+        ),
         image_of=deferred(lambda: view(*components(element))),
         preimage_of=deferred(lambda: view(*reversed(components(element)))),
         domain=deferred(domain) if formula.op is Op.LAMBDA else None,

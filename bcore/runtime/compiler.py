@@ -11,8 +11,9 @@ from bcore.model.machine import Machine
 from bcore.model.substitution import Substitution
 from bcore.runtime.binders import compile_binder
 from bcore.runtime.expressions import Context, Expressions
-from bcore.runtime.faults import Fault
+from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import Value
+from bcore.runtime.solver.escalation import Need
 from bcore.runtime.solver.loops import Solver
 from bcore.runtime.statements import Statements
 
@@ -54,8 +55,17 @@ class Compiler:
         self, unknowns: Sequence[Symbol], predicate: Formula, inputs: Sequence[Symbol]
     ) -> Outcomes:
         """Yields each solution once, and the faults of other candidates."""
-        solver = Solver(self._expressions(), exact=False)
-        return solver.generator(unknowns, [predicate], inputs, unknowns)
+        solver = Solver(self._expressions(), Need.CHOICES)
+        solve = solver.generator(unknowns, [predicate], inputs, unknowns)
+
+        def solutions(*values: Value) -> Iterator[tuple[Value, ...] | Fault]:
+            outcome = None
+            for outcome in solve(*values):
+                yield outcome
+            if outcome is None and unknowns and self.warnings:
+                yield Undecided("the constants have no solution among the values tried")
+
+        return solutions
 
     def substitution(
         self, body: Substitution, inputs: Sequence[Symbol], outputs: Sequence[Symbol]
@@ -64,7 +74,7 @@ class Compiler:
 
         An output is a symbol that is written, an input, or one that the outermost Any binds.
         """
-        return Statements(self._expressions()).generator(body, inputs, outputs)
+        return Statements(self._expressions(), outputs).generator(body, inputs)
 
     def _expressions(self) -> Expressions:
         return Expressions(self._context, compile_binder)

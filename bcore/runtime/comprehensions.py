@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bcore.model.formula import Formula, Symbol
-from bcore.runtime.faults import Fault, Undecided
-from bcore.runtime.lazy import LazySet, Set, Size, Value, image_of, known_size, listed
+from bcore.runtime.faults import Undecided
+from bcore.runtime.lazy import EMPTY, LazySet, Set, Size, Value, image_of, known_size, listed
 from bcore.runtime.relations import domain, is_function
 
 
@@ -19,8 +19,8 @@ class Shape(NamedTuple):
     captures: tuple[Symbol, ...]
     contains: Callable[..., bool]
     elements: Callable[..., Iterable[Value]]
-    probes: Callable[..., Iterable[Value]]
-    """Some of the elements, and faults."""
+    within: Callable[..., bool]
+    covers: Callable[..., bool]
     image_of: Callable[..., Set]
     preimage_of: Callable[..., Set]
     domain: Callable[..., Set] | None
@@ -45,9 +45,13 @@ class Comprehension(LazySet):
     def known_size(self) -> Size | None:
         return known_size(self.domain()) if self.shape.domain else None
 
-    def probes(self) -> Iterable[Value]:
-        found = zip(range(16), self.shape.probes(*self.captured), strict=False)
-        return (value for _, value in found if not isinstance(value, Fault))
+    def within(self, other: Set) -> bool:
+        if isinstance(other, LazySet) and (other.is_universe() or self.same(other)):
+            return True
+        return self.shape.within(*self.captured, other)
+
+    def covers(self, other: LazySet) -> bool:
+        return self.shape.covers(*self.captured, other)
 
     def image_of(self, value: Value) -> Set:
         return self.shape.image_of(*self.captured, value)
@@ -60,6 +64,9 @@ class Comprehension(LazySet):
 
     def is_function(self) -> bool:
         return self.shape.domain is not None or super().is_function()
+
+    def is_empty(self) -> bool:
+        return self.within(EMPTY)
 
 
 class Recursive(LazySet):
@@ -84,6 +91,9 @@ class Recursive(LazySet):
             return value in self.body
         except RecursionError:
             raise _too_deep() from None
+
+    def within(self, other: Set) -> bool:
+        return (isinstance(other, LazySet) and self.same(other)) or self.body <= other
 
     def image_of(self, value: Value) -> Set:
         if value not in self._images:

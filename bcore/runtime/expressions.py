@@ -11,7 +11,7 @@ from bcore.runtime import relations, sequences, spaces
 from bcore.runtime.code import Compiled, Function, Program, row
 from bcore.runtime.faults import Violation
 from bcore.runtime.folding import fold
-from bcore.runtime.lazy import Value, compact, is_universe
+from bcore.runtime.lazy import Value, compact, compact_if_cheap, is_universe
 from bcore.runtime.library import LIBRARY
 from bcore.runtime.operators import PARTIAL, STRING_TEMPLATES, TEMPLATES, TOTAL, may_fault
 
@@ -60,13 +60,13 @@ class Expressions:
     def values(self, symbols: Iterable[Symbol], names: Names) -> list[str]:
         return [self._symbol(reference(symbol), names) for symbol in symbols]
 
-    def kept(self, formula: Formula, names: Names) -> str:
+    def kept(self, formula: Formula, names: Names, form: Compiled = compact) -> str:
         """As `text`, for a value that outlives the expression."""
         if not isinstance(formula.type, SetType) or formula.op in (Op.SYMBOL, Op.SET, Op.VALUE):
             return self.text(formula, names)
         name = self.program.fresh()
         value = f"type({name} := {self.text(formula, names)})"
-        return f"({name} if {value} is frozenset else {self.program.call(compact, name)})"
+        return f"({name} if {value} is frozenset else {self.program.call(form, name)})"
 
     def text(self, formula: Formula, names: Names, depth: int = 0, lazy: bool = False) -> str:
         """`lazy` says that the set will only be asked about a few elements."""
@@ -77,7 +77,7 @@ class Expressions:
             if value is not None:
                 return self.program.constant(value)
             if names and formula.args:
-                return self.program.once(lambda: compact(self.function(formula, ())()))
+                return self.program.once(lambda: compact_if_cheap(self.function(formula, ())()))
         if depth > _DEEPEST:
             used = sorted(names[symbol] for symbol in formula.free if symbol in names)
             return self._returning(formula, names, used).finish_as_call()

@@ -8,8 +8,8 @@ from collections.abc import Callable, Container, Mapping
 from bcore.model.formula import Formula, Op, Symbol
 from bcore.model.types import SetType
 from bcore.runtime.faults import Fault
-from bcore.runtime.lazy import Value
-from bcore.runtime.operators import TOTAL
+from bcore.runtime.lazy import LazySet, Value
+from bcore.runtime.operators import PARTIAL, TOTAL
 from bcore.runtime.sequences import sequence
 from bcore.runtime.spaces import NATURALS, POSITIVES, Relations, universe
 
@@ -30,8 +30,15 @@ _FOLDED: dict[Op, Callable[..., Value]] = {
     Op.SET: lambda *items: frozenset(items),
     Op.SEQUENCE: lambda *items: sequence(items),
     Op.UNION: operator.or_,
-    Op.DIFFERENCE: operator.sub,
     **{op: TOTAL[op] for op in _CONSTRUCTORS},
+}
+
+
+_FOLDED_IF_EXPLICIT: dict[Op, Callable[..., Value]] = {
+    Op.DIFFERENCE: operator.sub,
+    Op.INTERSECTION: operator.and_,
+    **{op: TOTAL[op] for op in (Op.DOMAIN, Op.RANGE)},
+    **{op: PARTIAL[op] for op in (Op.DIVIDE, Op.MODULO, Op.POWER, Op.CARD, Op.SIZE, Op.APPLY)},
 }
 
 
@@ -45,7 +52,8 @@ def fold(formula: Formula, known: Mapping[Symbol, Value], hidden: Container[Symb
     if op is Op.UNIVERSE:
         assert isinstance(formula.type, SetType)
         return universe(formula.type.element)
-    if op not in _FOLDED and op is not Op.RELATIONS:
+    function = _FOLDED.get(op) or _FOLDED_IF_EXPLICIT.get(op)
+    if function is None and op is not Op.RELATIONS:
         return None
     values = []
     for arg in formula.args:
@@ -53,11 +61,11 @@ def fold(formula: Formula, known: Mapping[Symbol, Value], hidden: Container[Symb
         if value is None:
             return None
         values.append(value)
-    if op is Op.RELATIONS:
+    if function is None:
         return Relations(values[0], values[1], formula.value)
-    if op is Op.DIFFERENCE and not all(isinstance(value, frozenset) for value in values):
+    if op not in _FOLDED and any(isinstance(value, LazySet | str) for value in values):
         return None
     try:
-        return _FOLDED[op](*values)
+        return function(*values, formula) if op in PARTIAL else function(*values)
     except Fault:
         return None

@@ -7,11 +7,12 @@ A LazySet has the operators of a frozenset, reflected ones included, so that gen
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from math import inf
 from typing import Any
 
-from bcore.runtime.faults import Undecided
+from bcore.runtime.faults import Fault, Undecided
 
 Value = Any
 Size = int | float
@@ -94,7 +95,19 @@ class LazySet:
                 return False
         elif (known := self.known_size()) is not None and known > len(other):
             return False
-        return all(value in other for value in self)
+        try:
+            return all(value in other for value in self)
+        except Undecided:
+            if isinstance(other, LazySet) and (proof := other.covers(self)) is not None:
+                return proof
+            raise
+
+    def covers(self, other: LazySet) -> bool | None:
+        """The subset test from the other side, for a set that has a way to do it."""
+        return None
+
+    def is_empty(self) -> bool:
+        return not any(value in self for value in self.probes()) and size(self) == 0
 
     def is_universe(self) -> bool:
         """True only if the set holds every value of its type."""
@@ -225,9 +238,7 @@ def size(values: Set) -> Size:
 
 
 def is_empty(values: Set) -> bool:
-    if isinstance(values, LazySet) and any(value in values for value in values.probes()):
-        return False
-    return size(values) == 0
+    return values.is_empty() if isinstance(values, LazySet) else not values
 
 
 def is_universe(values: Set) -> bool:
@@ -243,16 +254,22 @@ def settle(values: Set) -> Set:
     if isinstance(values, LazySet):
         try:
             return values.listed()
-        except Undecided:
+        except Fault:
             pass
     return values
 
 
 def compact(values: Set) -> Set:
-    """The form in which a set is kept: explicit, unless it is better left as it is described."""
+    """The form in which a variable holds a set: explicit, if that is small enough."""
     if isinstance(values, LazySet) and (values.known_size() or 0) <= _WORTH_LISTING:
-        return settle(values)
+        with suppress(Undecided):
+            return values.listed()
     return values
+
+
+def compact_if_cheap(values: Set) -> Set:
+    """As `compact`, but a set of unknown size is left to be listed when that is needed."""
+    return compact(values) if isinstance(values, LazySet) and values.known_size() else values
 
 
 def image_of(relation: Set, value: Value) -> Set:

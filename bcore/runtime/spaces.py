@@ -191,7 +191,11 @@ class Relations(LazySet):
     def __contains__(self, value: Value) -> bool:
         if self.functional and not is_function(value):
             return False
-        if not (domain(value) == self.source if self.total else domain(value) <= self.source):
+        if isinstance(value, LazySet) and not (self.injective or self.surjective):
+            # This spares a symbolic function the listing of its range.
+            inside = is_universe(self.target) or value <= tuples(self.source, self.target)
+            return inside and self._has_domain(value)
+        if not self._has_domain(value):
             return False
         if self.surjective:
             if range_(value) != self.target:
@@ -199,6 +203,9 @@ class Relations(LazySet):
         elif not (is_universe(self.target) or range_(value) <= self.target):
             return False
         return not self.injective or len(range_(value)) == len(value)
+
+    def _has_domain(self, relation: Set) -> bool:
+        return domain(relation) == self.source if self.total else domain(relation) <= self.source
 
     def known_size(self) -> Size | None:
         m, n = known_size(self.source), known_size(self.target)

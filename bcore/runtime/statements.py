@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from math import inf
 
-from bcore.model.formula import Formula, Symbol, conjunction, reference
+from bcore.model.formula import Formula, Symbol, conjunction
 from bcore.model.substitution import (
     Any,
     Assert,
@@ -26,6 +26,7 @@ from bcore.model.substitution import (
 from bcore.runtime.code import Compiled, Function, row
 from bcore.runtime.expressions import Expressions, Names
 from bcore.runtime.faults import Violation
+from bcore.runtime.solver.escalation import Need
 from bcore.runtime.solver.loops import Solver
 
 _MOST_BRANCHES = 50
@@ -35,38 +36,21 @@ Updates = dict[Symbol, str]
 
 
 class Statements:
-    def __init__(self, expressions: Expressions) -> None:
+    """Compiles one substitution. What an Any chooses for one of `outputs` counts as assigned."""
+
+    def __init__(self, expressions: Expressions, outputs: Sequence[Symbol]) -> None:
         self._expressions = expressions
         self._program = expressions.program
-        self._solver = Solver(expressions, exact=False)
+        self._solver = Solver(expressions, Need.CHOICES)
+        self._outputs = outputs
 
-    def generator(
-        self, body: Substitution, inputs: Iterable[Symbol], outputs: Sequence[Symbol]
-    ) -> Compiled:
+    def generator(self, body: Substitution, inputs: Iterable[Symbol]) -> Compiled:
         names = {symbol: self._program.fresh() for symbol in inputs}
         function = Function(self._program, names.values())
-        for branch in self._branches(body, names):
-            with function.block("for _ in (0,):", loop=True):
-                after = names | self._run(branch, names, function)
-                values = self._expressions.values(outputs, after)
-                function.attempt(f"o = {row(values)}", "yield e")
-                function.add("yield o")
+        after = names | self._run(body, names, function)
+        function.attempt(f"o = {row(self._expressions.values(self._outputs, after))}", "yield e")
+        function.add("yield o")
         return function.finish()
-
-    def _branches(self, body: Substitution, names: Names) -> list[Substitution]:
-        """The whole step, with what its outermost Any chooses kept as if it were assigned."""
-        if not isinstance(body, Any):
-            return [body]
-        kept = [Assign(symbol, reference(symbol)) for symbol in body.symbols]
-        step = _merged(body)
-        steps = [step]
-        # Where only the guards of the branches bound a parameter, each has to choose it.
-        if isinstance(step.body, Choice) and self._is_unbounded(step, names):
-            steps = [_merged(Any(step.symbols, step.condition, b)) for b in step.body.branches]
-        return [Any(s.symbols, s.condition, Parallel((*kept, s.body))) for s in steps]
-
-    def _is_unbounded(self, step: Any, names: Names) -> bool:
-        return self._solver.plan(step.symbols, [step.condition], names).cost == inf
 
     def _run(self, body: Substitution, names: Names, function: Function) -> Updates:
         if function.crowded and not isinstance(body, Assign):
@@ -75,10 +59,7 @@ class Statements:
             case Assign(target, value):
                 return {target: self._value(value, names, function)}
             case Any():
-                step, inner = _merged(body), dict(names)
-                planned = self._solver.plan(step.symbols, [step.condition], names)
-                self._solver.emit(planned, inner, function)
-                return self._run(step.body, inner, function)
+                return self._choose(merged(body), names, function)
             case Assert(condition, message, rest):
                 self._require(self._value(condition, names, function), message, condition, function)
                 return self._run(rest, names, function)
@@ -94,6 +75,17 @@ class Statements:
                 return {symbol: name for symbol, name in updates.items() if symbol not in symbols}
             case While():
                 return self._loop(body, names, function)
+
+    def _choose(self, step: Any, names: Names, function: Function) -> Updates:
+        planned = self._solver.plan(step.symbols, [step.condition], names)
+        if planned.cost == inf and isinstance(step.body, Choice):
+            # The guards of the branches may bound what this condition does not.
+            branches = [Any(step.symbols, step.condition, body) for body in step.body.branches]
+            return self._outlined(branches, names, function)
+        inner = dict(names)
+        self._solver.emit(planned, inner, function)
+        chosen = {symbol: inner[symbol] for symbol in step.symbols if symbol in self._outputs}
+        return chosen | self._run(step.body, inner, function)
 
     def _value(self, formula: Formula, names: Names, function: Function) -> str:
         name, text = self._program.fresh(), self._expressions.kept(formula, names)
@@ -123,9 +115,11 @@ class Statements:
                 current |= written
         return updates
 
-    def _joined(self, bodies: Iterable[Substitution]) -> Updates:
+    def _joined(self, bodies: Sequence[Substitution]) -> Updates:
         """A Python variable for all that any of the alternatives writes."""
-        written = chain.from_iterable(access(body).writes for body in bodies)
+        choices = [body for body in bodies if isinstance(body, Any)]
+        written = [symbol for body in choices for symbol in body.symbols if symbol in self._outputs]
+        written += chain.from_iterable(access(body).writes for body in bodies)
         return {symbol: self._program.fresh() for symbol in dict.fromkeys(written)}
 
     def _outcome(self, joined: Updates, updates: Updates, names: Names) -> str:
@@ -178,7 +172,7 @@ class Statements:
         function.add("seen = set()")
         function.open_loop("while rounds:")
         function.add(f"{state}, last = rounds.pop()")
-        if any(map(_chooses, _parts(loop))):
+        if any(map(_chooses, walk(loop))):
             function.add(f"if ({state}, last) in seen: continue")
             function.add(f"seen.add(({state}, last))")
         holds = self._value(loop.invariant, inner, function)
@@ -196,7 +190,7 @@ class Statements:
         return joined
 
 
-def _merged(step: Any) -> Any:
+def merged(step: Any) -> Any:
     """With the choices that follow at once made together, so that each helps to bound the rest."""
     while (lifted := _first_choice(step.body)) and set(step.symbols).isdisjoint(lifted.symbols):
         condition = conjunction([step.condition, lifted.condition], step.condition.span)
@@ -215,7 +209,7 @@ def _first_choice(body: Substitution) -> Any | None:
 
 def _is_straight(body: If) -> bool:
     """It needs no loop, and Python allows its indentation."""
-    parts = list(_parts(body))
+    parts = list(walk(body))
     if sum(isinstance(part, If) for part in parts) > _MOST_BRANCHES:
         return False
     return not any(isinstance(part, While) or _chooses(part) for part in parts)
@@ -225,7 +219,7 @@ def _chooses(part: Substitution) -> bool:
     return isinstance(part, Choice) or (isinstance(part, Any) and bool(part.symbols))
 
 
-def _parts(body: Substitution) -> Iterator[Substitution]:
+def walk(body: Substitution) -> Iterator[Substitution]:
     """A substitution and all those inside it."""
     pending = [body]
     while pending:
@@ -237,3 +231,6 @@ def _parts(body: Substitution) -> Iterator[Substitution]:
                 pending += [part.then, part.otherwise]
             case Choice(parts) | Parallel(parts) | Sequential(parts):
                 pending += parts
+
+
+_merged = merged

@@ -1,10 +1,16 @@
-"""Watches planned enumeration at work on a hard problem, and calls in Z3 where it is not enough."""
+"""Watches planned enumeration at work on a hard problem, and lets Z3 compete with it.
+
+Neither wins everywhere, so they take turns of doubling length until one of them has finished.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum, auto
+from math import inf
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
 
 from bcore.model.formula import Formula, Symbol
 from bcore.runtime.code import Compiled
@@ -12,11 +18,28 @@ from bcore.runtime.expressions import Expressions
 from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import Value
 
-PATIENCE = 300_000
-"""How many candidates in a row may fail before Z3 is asked."""
+if TYPE_CHECKING:
+    from bcore.runtime.solver.smt.problem import Problem
+
+FIRST_TURN = 0.3
+"""Seconds, and about twice what it takes to load Z3."""
+
+_WORTH_OF_A_SOLUTION = 0.002
+"""What Z3 would take to find one, so enumeration that is as fruitful keeps its turn."""
+
+_MOST_REFUTED = 20
+"""A witness would have ended the search, so these candidates were all ill-defined."""
 
 CUT = Fault("an infinite set was cut down")
-"""A watched generator yields this beside the warning. It yields its effort as integers."""
+"""A watched generator yields this beside the warning, and None as a sign of life."""
+
+
+class Need(Enum):
+    CHOICES = auto()
+    """Of a step or of the constants. As in ProB, an infinite set is cut down, with a warning."""
+    WITNESS = auto()
+    """One solution, or the certainty that there is none."""
+    ALL = auto()
 
 
 @dataclass(frozen=True)
@@ -25,58 +48,86 @@ class Escalation:
     unknowns: Sequence[Symbol]
     predicate: Formula
     inputs: Sequence[Symbol]
-    exact: bool
+    need: Need
     compile_test: Callable[[tuple[Symbol, ...]], Compiled]
     """Solves for the other unknowns, given the inputs and then these ones."""
 
     def __call__(self, planned: Iterator[Any], *values: Value) -> Iterator[Any]:
-        seen: set[tuple[Value, ...]] = set()
-        doubt, effort, patient = None, 0, True
+        rival, doubt = _Rival(self, values), None
+        turn = FIRST_TURN
+        end = perf_counter() + turn
         for outcome in planned:
-            if type(outcome) is int:
-                effort += outcome
-                if effort > PATIENCE and patient:
-                    patient = False
-                    if (yield from self._ask(values, seen)):
+            if outcome is None:
+                if perf_counter() > end:
+                    if (yield from rival.run(turn)):
                         return
-            elif type(outcome) is tuple:
-                effort = 0
-                if outcome not in seen:
-                    seen.add(outcome)
-                    yield outcome
-            elif outcome is CUT or isinstance(outcome, Undecided):
-                doubt = outcome if doubt in (None, CUT) else doubt
-            else:
+                    turn *= 2
+                    end = perf_counter() + turn
+            elif outcome is CUT:
+                doubt = doubt or CUT
+            elif isinstance(outcome, Undecided):
+                doubt = outcome
+                if self.need is Need.ALL:
+                    break
+            elif rival.is_new(outcome):
+                left = end - perf_counter()
                 yield outcome
-        if doubt is None or (doubt is CUT and seen):
+                end = perf_counter() + left + _WORTH_OF_A_SOLUTION
+        if doubt is None or (doubt is CUT and rival.seen):
             return
-        if not (patient and (yield from self._ask(values, seen))) and doubt is not CUT:
+        if not (yield from rival.run(inf)) and doubt is not CUT:
             yield doubt
 
-    def _ask(
-        self, values: Sequence[Value], seen: set[tuple[Value, ...]]
-    ) -> Generator[Any, None, bool]:
-        """Yields the solutions not yet seen, and returns whether that was all of them."""
-        from bcore.runtime.solver.smt.problem import Problem
-        from bcore.runtime.solver.smt.terms import Unsupported
 
-        inputs = dict(zip(self.inputs, values, strict=True))
-        try:
-            problem = Problem(self.expressions, self.unknowns, self.predicate, inputs)
-            endless = problem.is_endless()
-            if endless and not self.exact:
-                return False
-            test = self.compile_test(tuple(problem.declared))
-            for candidate in problem.candidates():
-                for outcome in test(*values, *candidate):
-                    if isinstance(outcome, Fault):
-                        problem.forgo_faults()
-                        yield outcome
-                    elif outcome not in seen:
-                        seen.add(outcome)
-                        yield outcome
-                if endless:
-                    return False
-        except Unsupported:
+class _Rival:
+    """Z3's side of one problem."""
+
+    def __init__(self, escalation: Escalation, values: Sequence[Value]) -> None:
+        self._escalation = escalation
+        self._values = values
+        self._problem: Problem | None = None
+        self._is_hopeless = False
+        self.seen: set[tuple[Value, ...]] = set()
+
+    def is_new(self, outcome: tuple[Value, ...] | Fault) -> bool:
+        if isinstance(outcome, Fault):
+            return True
+        count = len(self.seen)
+        self.seen.add(outcome)
+        return len(self.seen) > count
+
+    def run(self, seconds: float) -> Generator[Any, None, bool]:
+        """Yields solutions not yet seen, and returns whether there are no others."""
+        if self._is_hopeless:
             return False
-        return True
+        from bcore.runtime.solver.smt.terms import OutOfTime, Unsupported
+
+        try:
+            yield from self._solutions(perf_counter() + seconds)
+        except OutOfTime:
+            return False
+        except Unsupported:
+            self._is_hopeless = True
+        return not self._is_hopeless
+
+    def _solutions(self, deadline: float) -> Iterator[Any]:
+        from bcore.runtime.solver.smt.problem import Problem
+
+        it = self._escalation
+        if self._problem is None:
+            inputs = dict(zip(it.inputs, self._values, strict=True))
+            self._problem = Problem(it.expressions, it.unknowns, it.predicate, inputs, deadline)
+        problem = self._problem
+        if it.need is not Need.WITNESS and problem.is_endless(deadline):
+            self._is_hopeless = True
+            return
+        test = it.compile_test(tuple(problem.declared))
+        for refuted, candidate in enumerate(problem.candidates(deadline)):
+            for outcome in test(*self._values, *candidate):
+                if isinstance(outcome, Fault):
+                    problem.forgo_faults()
+                if self.is_new(outcome):
+                    yield outcome
+            if refuted > _MOST_REFUTED and it.need is Need.WITNESS:
+                self._is_hopeless = True
+                return

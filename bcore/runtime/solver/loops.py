@@ -15,9 +15,9 @@ from bcore.runtime.code import Compiled, Function, deferred, row
 from bcore.runtime.comprehensions import Recursive
 from bcore.runtime.expressions import Expressions, Names
 from bcore.runtime.faults import Fault
-from bcore.runtime.lazy import Value, compact
+from bcore.runtime.lazy import Value, compact_if_cheap
 from bcore.runtime.solver import pointwise
-from bcore.runtime.solver.escalation import Escalation
+from bcore.runtime.solver.escalation import Escalation, Need
 from bcore.runtime.solver.planner import Bind, Build, Draw, Narrow, Plan, Split, Step, Test, plan
 from bcore.runtime.solver.unbounded import Candidates
 
@@ -26,15 +26,12 @@ _HARD = 100_000
 
 
 class Solver:
-    """`exact` forbids the cutting down of infinite sets, as a quantifier must.
+    """The generators of a `watched` solver also yield what an Escalation needs to know."""
 
-    The generators of a `watched` solver also yield what an Escalation needs to know.
-    """
-
-    def __init__(self, expressions: Expressions, exact: bool, watched: bool = False) -> None:
+    def __init__(self, expressions: Expressions, need: Need, watched: bool = False) -> None:
         self._expressions = expressions
         self._program = expressions.program
-        self._exact = exact
+        self._need = need
         self._watched = watched
 
     def plan(self, unknowns: Sequence[Symbol], predicates: Iterable[Formula], names: Names) -> Plan:
@@ -79,7 +76,7 @@ class Solver:
                     self._candidates(step, names, function, report)
                     function.open_loop(f"for {self._declare(step.symbol, names)} in d:")
                     if self._watched:
-                        function.add("yield 1")
+                        function.add("yield None")
                 case Build():
                     function.attempt(f"d = {self._built(step, names)}", report)
                     function.draw([self._declare(step.symbol, names)], "d")
@@ -97,7 +94,7 @@ class Solver:
         """Run the steps in a generator of their own, which is watched if they are hard."""
         unknowns, inputs = list(_bound_by(steps)), dict(names)
         function = Function(self._program, names.values())
-        solver = Solver(self._expressions, self._exact, self._watched or hard)
+        solver = Solver(self._expressions, self._need, self._watched or hard)
         solver._emit(steps, names, function, hard=False)
         bound = [names[symbol] for symbol in unknowns]
         function.add(f"yield {row(bound)}")
@@ -117,7 +114,7 @@ class Solver:
             others = [symbol for symbol in unknowns if symbol not in given]
             return self.generator(others, [predicate], (*inputs, *given), unknowns)
 
-        return Escalation(self._expressions, unknowns, predicate, inputs, self._exact, compile_test)
+        return Escalation(self._expressions, unknowns, predicate, inputs, self._need, compile_test)
 
     def _built(self, step: Build, names: Names) -> str:
         """A generator of the values that fit a blueprint and that its constraints let through."""
@@ -126,7 +123,7 @@ class Solver:
             *[part.free for family in step.constraints for part in (*family.domain, family.body)]
         )
         inputs = [s for s in used if s in names and s is not symbol]
-        exact = Solver(expressions, exact=True, watched=True)
+        exact = Solver(expressions, Need.ALL, watched=True)
         constraints = [
             (
                 exact.generator(family.bound, family.domain, inputs, family.bound),
@@ -134,7 +131,7 @@ class Solver:
             )
             for family in step.constraints
         ]
-        candidates = Candidates(symbol, expressions.context, self._exact, self._watched)
+        candidates = Candidates(symbol, expressions.context, self._need, self._watched)
         build = partial(pointwise.build, shape, candidates, constraints)
         parts = (shape.points, shape.targets, shape.fewest, shape.most)
         texts = [expressions.text(part, names) if part else "None" for part in parts]
@@ -142,12 +139,11 @@ class Solver:
 
     def _definition(self, symbol: Symbol, value: Formula, names: Names) -> str:
         if symbol not in value.free:
-            return self._expressions.kept(value, names)
+            return self._expressions.kept(value, names, compact_if_cheap)
         self._expressions.recursive.add(symbol)
         captures = [s for s in value.free if s in names and s is not symbol]
         define = self._program.constant(self._expressions.function(value, [*captures, symbol]))
-        recursive = self._program.call(Recursive, define, *[names[s] for s in captures])
-        return self._program.call(compact, recursive)
+        return self._program.call(Recursive, define, *[names[s] for s in captures])
 
     def _candidates(
         self, step: Draw | Narrow, names: Names, function: Function, report: str
@@ -155,7 +151,7 @@ class Solver:
         """Lines that leave the values to try in `d`."""
         context, text = self._expressions.context, self._expressions.text
         candidates = self._program.constant(
-            Candidates(step.symbol, context, self._exact, self._watched)
+            Candidates(step.symbol, context, self._need, self._watched)
         )
         if isinstance(step, Narrow):
             network = self._program.constant(step.network)
@@ -209,7 +205,7 @@ class _Excuse:
         used = frozenset[Symbol]().union(*[predicate.free for predicate in rest])
         unknowns = [symbol for symbol in _bound_by(later) if symbol in used]
         inputs = [s for s in used if s in self._names and s not in unknowns]
-        solve = Solver(self._expressions, exact=True).generator(unknowns, rest, inputs, ())
+        solve = Solver(self._expressions, Need.WITNESS).generator(unknowns, rest, inputs, ())
         return solve, [self._names[symbol] for symbol in inputs]
 
     def __call__(self, fault: Fault, variables: Mapping[str, Value]) -> Iterator[Fault]:

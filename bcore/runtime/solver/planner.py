@@ -24,6 +24,7 @@ from bcore.runtime.solver.sources import (
     Source,
     application_sources,
     definition,
+    solved,
     sources,
     whole_type,
 )
@@ -96,8 +97,7 @@ def plan(
     variable: Iterable[Symbol],
 ) -> Plan:
     """`variable` holds the symbols whose value is only known at run time."""
-    hidden = {*variable, *unknowns}
-    return _Planner(unknowns, predicates, Sizes(known, hidden)).run()
+    return _Planner(unknowns, predicates, Sizes(known, (*variable, *unknowns))).run()
 
 
 class _Planner:
@@ -154,7 +154,7 @@ class _Planner:
                 self._steps.append(Test(self._pending.pop(index)))
                 continue
             (symbol,) = self._waiting[index]
-            if value := definition(self._pending[index], symbol):
+            if value := solved(self._pending[index], symbol):
                 self._steps.append(Bind(self._pending.pop(index), symbol, value))
                 self._sizes.define(symbol, value)
                 self._bound(symbol)
@@ -218,6 +218,8 @@ class _Planner:
             shaped = space(self._blueprint(symbol), symbol)
             if (size := self._sizes.of(shaped)) < option.size:
                 option = _Option(size, Source(symbol, shaped))
+        if option.size <= _FEW:
+            return option
         if symbol.type is INTEGER and (size := self._between_bounds(symbol)) < option.size:
             return _Option(size, Source(symbol, whole_type(symbol)))
         if option.size == inf and (other := best(application_sources)).size < inf:

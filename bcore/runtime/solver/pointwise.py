@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
 from math import inf
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from bcore.runtime.code import Compiled
 from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import EMPTY, LazySet, Set, Size, Value, size
 from bcore.runtime.order import ordered
+from bcore.runtime.relations import image_at
 from bcore.runtime.solver.blueprints import Blueprint
 from bcore.runtime.solver.rewriting import element_type
 from bcore.runtime.solver.unbounded import Candidates, endless_function
@@ -29,7 +29,6 @@ ABSENT = None
 PRESENT = True
 
 _MOST_CHOICES = 100_000
-_MOST_INSTANCES = 500_000
 
 
 class _Outline(NamedTuple):
@@ -50,6 +49,7 @@ class _Partial(LazySet):
     def __init__(self, outline: _Outline) -> None:
         self.is_map = outline.targets is not None
         self.points = dict.fromkeys(outline.points)
+        self._carrier = frozenset(outline.points)
         self.chosen: dict[Value, Value] = {}
 
     def _choice(self, point: Value) -> Value:
@@ -66,7 +66,7 @@ class _Partial(LazySet):
 
     def image_of(self, value: Value) -> Set:
         if not self.is_map:
-            return frozenset([pair[1] for pair in self.points if pair[0] == value and pair in self])
+            return frozenset([y for y in image_at(self._carrier, value) if (value, y) in self])
         choice = self._choice(value)
         return EMPTY if choice is ABSENT else frozenset((choice,))
 
@@ -105,25 +105,25 @@ def build(
         return
     if cut:
         yield cut
-    constraints = [
-        partial(body, *inputs, *instance)
-        for instances, body in families
-        for instance in _some(instances(*inputs))
-    ]
+    constraints: list[Constraint] = []
+    for instances, body in families:
+        for instance in instances(*inputs):
+            # Constraints only serve to prune, so those that cannot be listed are left out.
+            if isinstance(instance, Fault):
+                break
+            if instance is not None:
+                constraints.append(partial(body, *inputs, *instance))
+            if candidates.watched:
+                yield None
     choices = None if targets is None else ordered(targets)
     outline = _Outline(
         ordered(points), choices, shape.arrow, fewest or 0, inf if most is None else most
     )
     for outcome in _Builder(outline, constraints).candidates():
-        if not isinstance(outcome, int):
+        if outcome is not None:
             yield (outcome,)
         elif candidates.watched:
             yield outcome
-
-
-def _some(instances: Iterable[Any]) -> Iterator[tuple[Value, ...]]:
-    """Instances only serve to prune, so those that are hard to come by can be left out."""
-    return (item for item in islice(instances, _MOST_INSTANCES) if type(item) is tuple)
 
 
 class _Builder:
@@ -132,16 +132,18 @@ class _Builder:
         self._constraints = constraints
         self._value = _Partial(outline)
         self._watchers: dict[Value, dict[Constraint, None]] = {p: {} for p in outline.points}
-        self._effort = 0
 
-    def candidates(self) -> Iterator[frozenset[Value] | int]:
-        """Each value that no constraint rules out and, in between, the effort spent."""
+    def candidates(self) -> Iterator[frozenset[Value] | None]:
+        """Each value that no constraint rules out and, in between, None as a sign of life."""
         outline, chosen = self._outline, self._value.chosen
         choices: list[Value] = [PRESENT] if outline.targets is None else list(outline.targets)
         if Arrow.TOTAL not in outline.arrow:
             choices = [ABSENT, *choices]
         domains: Domains = dict.fromkeys(outline.points, choices)
-        viable = self._fits(domains) and self._revise(self._constraints, domains)
+        viable = self._fits(domains)
+        for constraint in self._constraints:
+            viable = viable and self._revise([constraint], domains)
+            yield None
         stack: list[tuple[Value, Iterator[Value], Domains]] = []
         while True:
             if viable and domains:
@@ -157,8 +159,7 @@ class _Builder:
             chosen[point] = choice
             domains = self._after(choice, before)
             viable = self._fits(domains) and self._revise(list(self._watchers[point]), domains)
-            yield self._effort + len(domains) // 8 + 1
-            self._effort = 0
+            yield None
 
     def _after(self, choice: Value, domains: Domains) -> Domains:
         if choice is ABSENT or Arrow.INJECTIVE not in self._outline.arrow:
@@ -198,7 +199,6 @@ class _Builder:
         return True
 
     def _verdict(self, constraint: Constraint) -> bool | _Open:
-        self._effort += 1
         try:
             return bool(constraint(self._value))
         except _Open as waiting:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from math import inf, pow, prod
 from typing import NamedTuple
 
 from bcore.model.formula import Arrow, Formula, Op, Symbol, conjuncts, reference
-from bcore.model.types import BOOL, GivenSet, PairType, RecordType, SetType, Type
+from bcore.model.types import BOOL, INTEGER, GivenSet, PairType, RecordType, SetType, Type
 from bcore.runtime.faults import Fault
 from bcore.runtime.folding import fold
 from bcore.runtime.lazy import Value, known_size
@@ -40,6 +40,22 @@ def definition(conjunct: Formula, symbol: Symbol) -> Formula | None:
             if name.op is Op.SYMBOL and name.value is symbol and _is_explicit(value, symbol):
                 return value
     return None
+
+
+def solved(conjunct: Formula, symbol: Symbol) -> Formula | None:
+    """As `definition`, also where the symbol is one term of a sum."""
+    if conjunct.op is not Op.EQUAL or symbol.type is not INTEGER:
+        return definition(conjunct, symbol)
+    side, other = conjunct.args if symbol in conjunct.args[0].free else conjunct.args[::-1]
+    while symbol not in other.free and side.op in (Op.ADD, Op.SUBTRACT):
+        left, right = side.args
+        if symbol in left.free:
+            undo = Op.SUBTRACT if side.op is Op.ADD else Op.ADD
+            side, other = left, node(undo, other, right, type_=INTEGER)
+        else:
+            terms = (other, left) if side.op is Op.ADD else (left, other)
+            side, other = right, node(Op.SUBTRACT, *terms, type_=INTEGER)
+    return other if side.op is Op.SYMBOL and symbol not in other.free else None
 
 
 def _is_explicit(value: Formula, symbol: Symbol) -> bool:
@@ -137,13 +153,16 @@ def _image(relation: Formula, point: Formula, like: Formula) -> Formula:
 class Sizes:
     """Guesses at compile time. They steer the plan, and never decide a result."""
 
-    def __init__(self, known: Mapping[Symbol, Value], hidden: Container[Symbol]) -> None:
-        self._known = known
-        self._hidden = hidden
+    def __init__(self, known: Mapping[Symbol, Value], hidden: Iterable[Symbol]) -> None:
+        self._known = dict(known)
+        self._hidden = set(hidden)
         self._defined: dict[Symbol, float] = {}
 
     def define(self, symbol: Symbol, value: Formula) -> None:
-        if isinstance(symbol.type, SetType):
+        if (folded := fold(value, self._known, self._hidden)) is not None:
+            self._known[symbol] = folded
+            self._hidden.discard(symbol)
+        elif isinstance(symbol.type, SetType):
             self._defined[symbol] = self.of(value)
 
     def of(self, values: Formula) -> float:

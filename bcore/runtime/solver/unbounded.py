@@ -14,7 +14,7 @@ from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import Derived, LazySet, Set, Value, settle
 from bcore.runtime.order import ordered
 from bcore.runtime.solver.bounds import Box, Network
-from bcore.runtime.solver.escalation import CUT
+from bcore.runtime.solver.escalation import CUT, Need
 from bcore.runtime.spaces import (
     Integers,
     Relations,
@@ -85,17 +85,21 @@ class Candidates(NamedTuple):
     """The values to try for a symbol, and the faults to report beside them.
 
     An infinite set is cut down to a sample. That is a warning where ProB does the same, for the
-    choices of a step, and makes the result undecided where it has to be `exact`.
+    choices of a step, and makes the result undecided elsewhere.
     """
 
     symbol: Symbol
     context: Context
-    exact: bool
+    need: Need
     watched: bool
 
     @property
     def _window(self) -> Window:
-        return _GLIMPSE if self.exact else Window(self.context.minint, self.context.maxint)
+        return (
+            Window(self.context.minint, self.context.maxint)
+            if self.need is Need.CHOICES
+            else _GLIMPSE
+        )
 
     def finite(self, values: Set, type_: Type) -> tuple[Set, Fault | None]:
         if isinstance(values, LazySet) and values.known_size() in (None, inf):
@@ -120,7 +124,7 @@ class Candidates(NamedTuple):
 
     def _cut(self) -> Fault | None:
         name, place = self.symbol.name, self.symbol.span.place
-        if self.exact:
+        if self.need is not Need.CHOICES:
             return Undecided(f"nothing bounds the values of {name}", reference(self.symbol))
         low, high = self._window
         message = f"{place}: nothing bounds {name}; only values within {low}..{high} are tried"

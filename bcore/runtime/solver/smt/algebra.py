@@ -84,8 +84,8 @@ def _key(element: Symbolic) -> Symbolic:
 
 
 class Algebra:
-    def __init__(self, lift: Callable[[Any], Members]) -> None:
-        self.script = Script()
+    def __init__(self, script: Script, lift: Callable[[Any], Members]) -> None:
+        self.script = script
         self.freedoms: list[Term] = []
         """The results of ill-defined operators."""
         self._lift = lift

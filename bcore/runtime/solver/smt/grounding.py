@@ -26,7 +26,7 @@ from bcore.runtime.solver.smt.algebra import (
     is_known,
     listing,
 )
-from bcore.runtime.solver.smt.terms import Scalar, Term, Truth, Unsupported, box_of
+from bcore.runtime.solver.smt.terms import Scalar, Script, Term, Truth, Unsupported, box_of
 from bcore.runtime.solver.sources import Sizes, definition, sources, whole_type
 from bcore.runtime.spaces import Integers, Relations, Sequences, Subsets, Tuples
 
@@ -38,9 +38,9 @@ _LARGEST_EXPONENT = 64
 
 
 class Grounder:
-    def __init__(self, expressions: Expressions) -> None:
-        self.algebra = Algebra(self._lift)
-        self.script = self.algebra.script
+    def __init__(self, expressions: Expressions, script: Script) -> None:
+        self.algebra = Algebra(script, self._lift)
+        self.script = script
         self._expressions = expressions
         self._compiled: dict[Formula, tuple[Compiled, list[Symbol]]] = {}
         self._operators = self._operator_table()

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from math import inf
-
-import z3
+from time import perf_counter
+from typing import Any
 
 from bcore.model.formula import Arrow, Formula, Symbol
 from bcore.model.types import INTEGER, STRING, PairType, RecordType, SetType, Type
@@ -17,12 +17,14 @@ from bcore.runtime.solver.blueprints import blueprint
 from bcore.runtime.solver.bounds import hull
 from bcore.runtime.solver.smt.algebra import Members, Symbolic, is_known
 from bcore.runtime.solver.smt.grounding import Grounder, Values
-from bcore.runtime.solver.smt.terms import Script, Term, Truth, Unsupported
+from bcore.runtime.solver.smt.terms import OutOfTime, Script, Term, Truth, Unsupported
 from bcore.runtime.solver.sources import Sizes, definition, sources, whole_type
 from bcore.runtime.spaces import Relations, Subsets, Tuples, universe
 
 _FAR = 1 << 70
 """A problem with a solution this far out is taken to have no end of solutions."""
+
+_NO_TIMEOUT = 2**32 - 1
 
 _RESOURCES = 5_000_000
 """Z3's deterministic limit for one check, where it might otherwise never return."""
@@ -40,8 +42,9 @@ class Problem:
         unknowns: Sequence[Symbol],
         predicate: Formula,
         inputs: Values,
+        deadline: float,
     ) -> None:
-        self._grounder = Grounder(expressions)
+        self._grounder = Grounder(expressions, Script(deadline))
         self._algebra, self._script = self._grounder.algebra, self._grounder.script
         self._values = dict(inputs)
         self._open = dict.fromkeys(unknowns)
@@ -61,7 +64,12 @@ class Problem:
                 self._script.require(self._grounder.value(part, self._values))
         except (Fault, RecursionError):
             raise Unsupported from None
-        self._solver = z3.SolverFor("ALL", ctx=z3.Context())
+        self._script.deadline = inf
+        self._is_endless: bool | None = None
+        import z3
+
+        self._z3 = z3
+        self._solver = z3.Solver(ctx=z3.Context())
         self._solver.set("ctrl_c", False)
         if self._unbounded or not self._script.is_finite:
             self._solver.set("rlimit", _RESOURCES)
@@ -165,21 +173,29 @@ class Problem:
             entries = [(point, flag()) for point, _ in carrier.entries]
         return Members(lambda: entries)
 
-    def _holds(self, *assumed: Truth) -> bool:
+    def _holds(self, deadline: float, *assumed: Truth) -> bool:
         """Whether there is a candidate, with `assumed` for this check only."""
         flags = [self._script.declare("Bool") for _ in assumed]
         for flag, truth in zip(flags, assumed, strict=True):
             self._script.require(self._script.implies(flag, truth))
         self._solver.from_string("\n".join(self._script.lines))
         self._script.lines.clear()
+        z3, seconds = self._z3, deadline - perf_counter()
+        if seconds <= 0:
+            raise OutOfTime
+        self._solver.set("timeout", int(min(1000 * seconds + 1, _NO_TIMEOUT)))
         verdict = self._solver.check(*[z3.Bool(flag, self._solver.ctx) for flag in flags])
         if verdict == z3.unknown:
-            raise Unsupported
+            raise OutOfTime if perf_counter() >= deadline else Unsupported
         return bool(verdict == z3.sat)
 
-    def is_endless(self) -> bool:
-        within = (self._script.within(term, -_FAR, _FAR) for term in self._unbounded)
-        return bool(self._unbounded) and self._holds(self._script.negated(self._script.all(within)))
+    def is_endless(self, deadline: float) -> bool:
+        if self._is_endless is None:
+            near = self._script.all(self._script.within(x, -_FAR, _FAR) for x in self._unbounded)
+            self._is_endless = near is not True and self._holds(
+                deadline, self._script.negated(near)
+            )
+        return self._is_endless
 
     def forgo_faults(self) -> None:
         """One ill-defined candidate is enough: take away the freedom that finds more of them."""
@@ -188,9 +204,9 @@ class Problem:
         )
         self._algebra.freedoms.clear()
 
-    def candidates(self) -> Iterator[list[Value]]:
+    def candidates(self, deadline: float) -> Iterator[list[Value]]:
         """Values for the `declared` unknowns, no two alike."""
-        while self._holds():
+        while self._holds(deadline):
             model = self._solver.model()
             found = {d.name(): model[d] for d in model.decls() if d.name().startswith("x")}
             differences: list[Truth] = []
@@ -210,9 +226,7 @@ def _column(values: Set, at: int, type_: Type) -> Set:
 class _Reader:
     """Reads declared values from a model, and notes the ways in which another could differ."""
 
-    def __init__(
-        self, script: Script, model: dict[str, z3.ExprRef], differences: list[Truth]
-    ) -> None:
+    def __init__(self, script: Script, model: dict[str, Any], differences: list[Truth]) -> None:
         self._script = script
         self._model = model
         self._differences = differences
@@ -220,7 +234,7 @@ class _Reader:
     def _truth(self, flag: Truth) -> bool:
         if not isinstance(flag, Term):
             return flag
-        holds = flag in self._model and bool(z3.is_true(self._model[flag]))
+        holds = flag in self._model and bool(self._model[flag])
         self._differences.append(self._script.negated(flag) if holds else flag)
         return holds
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from math import inf, prod
+from time import perf_counter
 
 from bcore.runtime.solver.bounds import EVERYTHING, Box
 
@@ -15,6 +16,10 @@ _LONGEST_INLINE = 80
 
 class Unsupported(Exception):
     """The problem has no translation, or only one that is too large."""
+
+
+class OutOfTime(Exception):
+    """The turn is over."""
 
 
 class Term(str):
@@ -36,7 +41,8 @@ def box_of(scalar: Scalar) -> Box:
 
 
 class Script:
-    def __init__(self) -> None:
+    def __init__(self, deadline: float) -> None:
+        self.deadline = deadline
         self.lines: list[str] = []
         self.strings: dict[str, int] = {}
         self.is_finite = True
@@ -87,6 +93,8 @@ class Script:
         if text not in self._terms:
             if len(self._terms) > _MOST_TERMS or len(text) > 20 * _MOST_TERMS:
                 raise Unsupported
+            if perf_counter() > self.deadline:
+                raise OutOfTime
             term = Term(text)
             if len(text) > _LONGEST_INLINE and not self._quantifiers:
                 term = Term(f"t{next(self._serials)}")
