@@ -1,0 +1,56 @@
+"""Measure bscope beside its peers, and print the ratios as Markdown: see docs/performance.md."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+import click
+import psutil
+
+from bench import Bench
+from suites import SUITES
+
+FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
+
+
+def conditions(bench):
+    memory = psutil.virtual_memory().total / 2**30
+    return (
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"Python {platform.python_version()}; runs capped at {bench.cap:g} s."
+    )
+
+
+@click.command(help=__doc__, context_settings={"show_default": True})
+@click.argument("suites", nargs=-1, type=click.Choice(list(SUITES)))
+@click.option(
+    "--shared",
+    type=FOLDER,
+    default=Path(__file__).resolve().parents[3] / "shared",
+    show_default="../shared",
+    help="The folder with corpus/ and tools/.",
+)
+@click.option("--peers", type=FOLDER, multiple=True, help="Look here for peers, before PATH.")
+@click.option("--cap", default=60.0, help="Seconds after which a run is stopped.")
+@click.option("--repeat", type=click.IntRange(1), default=3, help="Runs of a short case.")
+@click.option("--match", default="", help="Only the corpus models whose name contains this.")
+def main(suites, shared, peers, cap, repeat, match):
+    peer_path = os.pathsep.join([*map(str, peers), *os.get_exec_path()])
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(shared, Path(scratch), peer_path, cap, repeat, match)
+        click.echo(conditions(bench))
+        for name in suites or SUITES:
+            click.echo(f"\n### {SUITES[name].__doc__}")
+            for paragraph in SUITES[name](bench):
+                click.echo(f"\n{paragraph}")
+    if bench.absent:
+        click.echo(f"\nSkipped, because not found: {', '.join(sorted(bench.absent))}.")
+    for failure in bench.failures:
+        click.echo(f"\nFAILED {failure}")
+    sys.exit(1 if bench.failures else 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,141 @@
+"""What is measured. Each suite yields paragraphs of Markdown; its docstring is its heading."""
+
+import csv
+import shutil
+import statistics
+import subprocess
+import sys
+
+from bench import summarise
+from measure import measure
+from programs import B2PROGRAM, BSCOPE, CHECK, LTSMIN, PROB
+from tables import MISSING, comparison, megabytes, number, our_cells, seconds, table, times
+
+LARGE_FOR_PROB = 20_000
+
+
+def manifest(bench, path):
+    """The selected rows, each with a copy of its model: ProB writes beside the file it reads."""
+    with path.open(newline="") as lines:
+        rows = list(csv.DictReader(lines, delimiter="\t"))
+    for row in rows:
+        source = path.parent / row["file"]
+        if bench.match in source.name:
+            folder = bench.scratch / path.stem
+            if not folder.exists():
+                shutil.copytree(source.parent, folder, copy_function=shutil.copyfile)
+                folder.chmod(0o700)
+            yield folder / source.name, row
+
+
+def race(bench, command, peer, models):
+    return {
+        model.stem: bench.run(command, model, int(row["nodes"]), peer=peer) for model, row in models
+    }
+
+
+def prob(bench):
+    """ProB: the models of the paper's table"""
+    rows = manifest(bench, bench.shared / "corpus/paper.tsv")
+    outcomes = race(bench, CHECK, PROB, [(m, row) for m, row in rows if row["paper_prob_ms"]])
+    yield comparison(PROB, outcomes)
+    large = [o for o in outcomes.values() if o.ratio and o.answer.count > LARGE_FOR_PROB]
+    if large:
+        mean = statistics.geometric_mean(o.ratio for o in large)
+        bound = any(o.theirs.capped for o in large)
+        yield (
+            f"Geometric mean over the {len(large)} models compared above {LARGE_FOR_PROB:,} "
+            f"states: {times(mean, bound)}."
+        )
+
+
+def b2program(bench):
+    """B2Program: its own benchmarks, compile time not counted"""
+    models = manifest(bench, bench.shared / "corpus/peers.tsv")
+    yield comparison(B2PROGRAM, race(bench, CHECK, B2PROGRAM, models))
+
+
+def ltsmin(bench):
+    """LTSmin: the same systems, as B for bscope and as Petri nets for LTSmin"""
+    folder = bench.scratch / "nets"
+    subprocess.run([sys.executable, bench.shared / "tools/scale-models", folder], check=True)
+    yield comparison(LTSMIN, race(bench, ["reach"], LTSMIN, manifest(bench, folder / "scale.tsv")))
+
+
+def large(bench):
+    """Models without a peer"""
+    cases = [
+        ("TokenRing.mch", [], 165_191_040),
+        ("elevator12.eventb", [], 1_822_422_243),
+        ("elevator12.eventb", ["-p", "MAXINT", "5"], None),
+        ("MutexMaxint.mch", ["-p", "MAXINT", "500"], 251_001),
+    ]
+    rows = []
+    for name, flags, count in cases:
+        if bench.match in name:
+            model = bench.shared / "corpus/paper" / name
+            outcome = bench.run(CHECK, model, count, flags)
+            calls = number(outcome.answer.calls) if outcome.answer else MISSING
+            rows.append([" ".join([model.stem, *flags]), *our_cells(outcome), calls])
+    yield table(["Model", "States", "Time", "Memory", "Next-state calls"], rows)
+
+
+DIVISORS = """\
+MACHINE Divisors
+VARIABLES nn, divisors
+INVARIANT nn : NATURAL & divisors : NATURAL
+INITIALISATION nn :: 1..{size} || divisors := 0
+OPERATIONS count = divisors := card({{dd | dd : 1..nn & nn mod dd = 0}})
+END
+"""
+
+
+def workers(bench):
+    """Workers: a model whose time goes into evaluating its operation"""
+    size = 12_000
+    model = bench.scratch / "Divisors.mch"
+    model.write_text(DIVISORS.format(size=size))
+    outcomes = {n: bench.run(CHECK, model, 2 * size, ["--workers", n]) for n in ("1", "2")}
+    alone = outcomes["1"].ours.seconds
+    rows = [[n, *our_cells(o), times(alone / o.ours.seconds)] for n, o in outcomes.items()]
+    yield table(["Workers", "States", "Time", "Memory", "Speed-up"], rows)
+
+
+def counters(lines):
+    """A machine of so many lines, ten for each of its counters."""
+    names = [f"counter{n}" for n in range(lines // 10)]
+    operations = (
+        f"up_{x}(by) =\n  PRE by : 1..2 & {x} + by <= 9 THEN\n    {x} := {x} + by\n  END;\n"
+        f"down_{x} =\n  IF {x} > {y} THEN {x} := {x} - 1\n  END"
+        for x, y in zip(names, [*names[1:], names[0]], strict=True)
+    )
+    return "".join(
+        [
+            "MACHINE Counters VARIABLES " + ",\n".join(names),
+            "\nINVARIANT " + " &\n".join(f"{name} : 0..9" for name in names),
+            "\nINITIALISATION " + " ||\n".join(f"{name} := 0" for name in names),
+            "\nOPERATIONS " + ";\n".join(operations) + " END\n",
+        ]
+    )
+
+
+def loading(bench):
+    """Loading: `bscope eval` on generated machines"""
+    figures = {}
+    for lines in (5_000, 50_000):
+        model = bench.scratch / f"Counters{lines}.mch"
+        model.write_text(counters(lines))
+        call = [BSCOPE, "eval", str(model), "counter0 + 1"]
+        runs = [measure(call, bench.cap) for _ in range(bench.repeat)]
+        if any(run.stdout.strip() != "1" for run in runs):
+            bench.failures.append(f"{model.name}: not loaded")
+        figures[lines] = summarise(runs)
+    base = figures[5_000].seconds
+    rows = [
+        [number(lines), seconds(f), megabytes(f), times(f.seconds / base, f.capped)]
+        for lines, f in figures.items()
+    ]
+    yield table(["Lines", "Time", "Memory", "Growth"], rows)
+
+
+SUITES = {suite.__name__: suite for suite in (prob, b2program, ltsmin, large, workers, loading)}
