@@ -102,10 +102,10 @@ SCOPES = {
         "Watch pane",
         Action("unwatch", "x delete", "remove", "Remove the selected watch", 2),
     ),
-    "source": _scope(
-        "Source pane",
-        Action("shift_right", "right_square_bracket", "right", "Show more of long lines", 7),
-        Action("shift_left", "left_square_bracket", "left", "Show the start of long lines", 7),
+    "shift": _scope(
+        "Source and Matrix panes",
+        Action("shift_right", "right_square_bracket", "shift right", "Show more of long lines", 4),
+        Action("shift_left", "left_square_bracket", "shift left", "Show their start again", 7),
     ),
     "panel": _scope(
         "Search panel",

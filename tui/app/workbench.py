@@ -96,8 +96,8 @@ class Workbench(Screen[None], Part, Responder):
     def reveal(self, pane: Pane) -> None:
         for view in (self.animation, self.panel):
             if pane in view.panes:
-                self.view, view.current = view, pane
-                view.bring_forward(pane)
+                self.view = view
+                view.go_to(pane)
 
     def on_pane_chosen(self, message: Pane.Chosen) -> None:
         self.reveal(message.pane)

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from bcore.animation.animator import State, listing
 from bcore.animation.explanation import Explanation, explain
-from bcore.model.formula import Formula
+from bcore.model.formula import Formula, Op
 from tui.app.animator.highlight import highlighted
 from tui.app.animator.values import SHOWN_CHARACTERS, Entry, Item, parts
 from tui.app.evaluator import Missing
@@ -44,20 +44,22 @@ class AnimatorTree(AnimatorPane, TreePane):
     def value_nodes(self, entries: Sequence[Entry], indent: int = 0) -> Iterator[Node]:
         """A table of names and values, in which compound values open."""
         longest = max((len(entry.item.name) for entry in entries), default=0)
-        width = min(longest, (self.columns - indent) * 2 // 5)
+        width = min(longest, (self.columns - indent) // 2)
         for entry in entries:
             item = entry.item
-            name = item.name and f"{item.name:{width}} {'↦' if indent else ''} "
-            label = Text.assemble(_mark(entry), (name, "changed" if entry.changed else ""))
-            text = Text.assemble(label, entry.value)
-            aside = entry.change
-            if not aside and text.cell_len + indent + 2 > self.columns and item.compound:
-                aside = Text(
-                    f"card {len(item.value):,}" * isinstance(item.value, frozenset), "muted"
-                )
-            children = partial(self._parts, item, indent + 2) if item.compound else None
-            key = item.name or entry.value.plain
-            yield Node(key, text, aside, children, wraps=not children, span=item.span)
+            name = item.name and f"{item.name:{width}} {'↦ ' if indent else ' '}"
+            text = Text.assemble(_mark(entry), (name, "changed" * entry.changed), entry.value)
+            cut = indent + 2 + text.cell_len > self.columns and isinstance(item.value, frozenset)
+            yield Node(
+                item.name or entry.value.plain,
+                text,
+                Text(f"card {len(item.value):,}" if cut else "", "muted"),
+                partial(self._parts, item, indent + 2) if item.compound else None,
+                wraps=not item.compound,
+                tail=entry.change,
+                item=entry,
+                span=item.span,
+            )
 
     def _parts(self, item: Item, indent: int) -> Iterator[Node]:
         for start in count(0, PAGE):
@@ -89,7 +91,7 @@ class AnimatorTree(AnimatorPane, TreePane):
         if explanation.fault and not any(part.explanation.fault for part in children):
             yield remark(str(explanation.fault), "warning")
         elif explanation.formula.bound and not children:
-            yield remark("no single choice of its names accounts for this value")
+            yield remark(_without_witness(explanation.formula))
         for position, (child, value) in enumerate(children):
             unfolded = open and child.formula.type is None and child.truth is not True
             below = partial(self.explanation_parts, child, open)
@@ -106,6 +108,13 @@ def formula_text(formula: Formula, truth: bool | None, value: str = "") -> Text:
     if formula.type is None:
         return Text.assemble(MARKS[truth], written)
     return Text.assemble(written, (" = ", "muted"), (value, "value"))
+
+
+def _without_witness(formula: Formula) -> str:
+    names = ", ".join(symbol.name for symbol in formula.bound)
+    if formula.op is Op.FORALL:
+        return f"true for every {names}"
+    return f"true for no {names}" if formula.op is Op.EXISTS else f"over all {names}"
 
 
 def _mark(entry: Entry) -> Text:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 
 from rich.text import Text
 
@@ -63,6 +62,12 @@ class InvariantPane(AnimatorTree):
     def _conjunct(self, verdict: Verdict, open: bool) -> Node:
         predicate, label = verdict.condition
         text = formula_text(predicate, None if verdict.fault else verdict.holds)
-        below = partial(self.formula_parts, predicate, self.session.state, open)
+        shown = label if len(label) + text.cell_len + 4 <= self.columns else ""
+
+        def below() -> Iterator[Node]:
+            if label != shown:
+                yield remark(f"@{label}")
+            yield from self.formula_parts(predicate, self.session.state, open)
+
         key = (predicate, verdict.holds)
-        return Node(key, text, Text(label, "muted"), below, open, span=predicate.span)
+        return Node(key, text, Text(shown, "muted"), below, open, span=predicate.span)

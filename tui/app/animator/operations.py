@@ -23,6 +23,8 @@ from tui.app.widgets.filtering import Filtered
 from tui.app.widgets.pane import Row
 from tui.app.widgets.tree import PAGE
 
+SHORTEST_REASON = 10
+
 
 class Option(NamedTuple):
     """What a row stands for."""
@@ -63,6 +65,9 @@ class OperationsPane(AnimatorPane, Filtered):
     def option(self) -> Option | None:
         option: Option | None = self.selected.item
         return option
+
+    def caption(self) -> str:
+        return f"{self.digit} Events" if self.session.machine.event_b else super().caption()
 
     def point_at(self, operation: Operation | None) -> None:
         """Have the cursor go to an operation, or else to the top."""
@@ -141,7 +146,8 @@ class OperationsPane(AnimatorPane, Filtered):
         found = self.blockers(operation) if in_view else []
         if found and not isinstance(found, Missing):
             span = found[0].conjunct.span
-            text.append(f"  {span.text}", "comment")
+            if text.cell_len + SHORTEST_REASON <= self.columns:
+                text.append(f"  {span.text}", "comment")
         return Row(text, (operation.name, 0), item=Option(operation, None), span=span)
 
     def obstacle(self, action: str) -> str:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from os.path import basename
 
 from rich.text import Text
 
 from bcore.animation.animator import Step, listing
+from bcore.model.formula import Formula
 from bcore.model.machine import Operation
 from bcore.runtime.faults import Fault
 from tui.app.animator.base import AnimatorTree, formula_text
@@ -43,7 +45,7 @@ class PreviewPane(AnimatorTree):
             yield from self._changes(outcome)
         elif isinstance(outcome, Fault):
             yield remark(f"{operation.name}: {outcome}", "violated")
-            yield remark(outcome.place)
+            yield _place(outcome.formula)
         elif isinstance(outcome, Listing):
             yield remark(f"Enter lists up to {PAGE} more steps. p finds one by a predicate.")
         elif isinstance(outcome, Missing):
@@ -81,9 +83,20 @@ class PreviewPane(AnimatorTree):
         verdict = " is blocked by" if found else " has no outcome"
         yield Node(None, Text.assemble((operation.name, "heading"), (verdict, "muted")), open=True)
         for position, (conjunct, example, explanation) in enumerate(found):
-            aside = Text(f"for {listing(example)}" if example else "", "changed")
+            tail = Text(f"for {listing(example)}" if example else "", "changed")
             below = partial(self.explanation_parts, explanation, True) if explanation else None
             text = formula_text(conjunct, False)
-            yield Node((operation.name, position), text, aside, below, True, span=conjunct.span)
+            yield Node(
+                (operation.name, position), text, "", below, True, tail=tail, span=conjunct.span
+            )
             if not explanation:
                 yield remark("No choice of the parameters satisfies it.")
+            yield _place(conjunct)
+
+
+def _place(formula: Formula | None) -> Node:
+    if formula is None:
+        return remark("")
+    span = formula.span
+    within = span.place.removeprefix(f"{span.source.name}:")
+    return remark(within if span.source.landmarks else f"{basename(span.source.name)}:{within}")

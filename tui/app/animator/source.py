@@ -11,18 +11,18 @@ from rich.text import Text
 from bcore.source import Span
 from tui.app.animator.base import AnimatorPane
 from tui.app.animator.highlight import Listing
+from tui.app.session import Session
 from tui.app.widgets.pane import LazyRows, Row
+from tui.app.widgets.shifting import SHIFT, Shifting
 
 CONTEXT = 2
 """Lines that are shown above the place."""
-SHIFT = 20
 
 _listing = lru_cache(8)(Listing)
 
 
-class SourcePane(AnimatorPane):
+class SourcePane(AnimatorPane, Shifting):
     TITLE = "Source"
-    SCOPES = ("source", "pane")
     HELP = """
         The text of the operation, variable or formula that is selected in another pane. A bar in
         the margin marks its lines. When you save the model in your editor, it is read again and
@@ -33,14 +33,14 @@ class SourcePane(AnimatorPane):
         super().__init__()
         self._subject = subject
         self._span: Span | None = None
+        self._session: Session | None = None
         self._lines = range(0)
-        self._shift = 0
 
     def rows(self) -> Sequence[Row]:
         span = self._subject()
         if span and span.source.text and span != self._span:
             self._go_to(span)
-        elif not self._span:
+        elif self._session is not self.session:
             self._go_to(self._start())
         if not (self._span and self._span.source.text):
             return self.hint("Select an operation, a variable or a formula to see its text.")
@@ -49,18 +49,18 @@ class SourcePane(AnimatorPane):
 
     def _start(self) -> Span | None:
         machine = self.session.machine
-        spans = [v.span for v in machine.variables] + [op.span for op in machine.operations]
-        return spans[0].source.span if spans else None
+        spans = [op.span for op in machine.operations] + [v.span for v in machine.variables]
+        return Span(spans[0].source, 0, 0) if spans else None
 
     def _go_to(self, span: Span | None) -> None:
-        self._span = span
+        self._span, self._session = span, self.session
         if span:
             first = span.line - 1
             length = span.source.text.count("\n", span.start, span.end) + 1
             self._lines = range(first, first + length if span.end > span.start else first)
             self.top = max(first - min(CONTEXT, max(self.page - length, 0)), 0)
             beyond = length == 1 and span.column + SHIFT > self.columns
-            self._shift = span.column - SHIFT if beyond else 0
+            self.shift = span.column - SHIFT if beyond else 0
 
     def _row(self, listing: Listing, span: Span, index: int) -> Row:
         code = listing.line(index)
@@ -71,16 +71,10 @@ class SourcePane(AnimatorPane):
         code.expand_tabs(4)
         number = (f"{index + 1:{len(str(len(listing.lines)))}}", "focus" if marked else "muted")
         bar = ("▌", "focus") if marked else " "
-        return Row(Text.assemble(number, bar, code[self._shift :]))
+        return Row(Text.assemble(number, bar, code[self.shift :]))
 
     def place_cursor(self) -> None:
         """There is none: the pane only scrolls."""
 
     def note(self) -> str:
         return basename(self._span.source.name) if self._span else ""
-
-    def action_shift_right(self) -> None:
-        self._shift += SHIFT
-
-    def action_shift_left(self) -> None:
-        self._shift = max(self._shift - SHIFT, 0)

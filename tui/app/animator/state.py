@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from rich.text import Text
+
+from bcore.animation.animator import State
 from tui.app.animator.base import AnimatorTree
-from tui.app.animator.values import entries
+from tui.app.animator.values import Entry, entries
 from tui.app.evaluator import Missing
 from tui.app.widgets.filtering import Filtered
 from tui.app.widgets.tree import Node, absence, remark
@@ -27,12 +30,33 @@ class StatePane(AnimatorTree, Filtered):
         card  The size of a set that is too long for its line.
     """
 
+    _shown: State | None = None
+
+    def place_cursor(self) -> None:
+        """After a step, bring what it changed into view, unless the user is reading here."""
+        super().place_cursor()
+        if self._shown is self.session.state or self.active:
+            self._shown = self.session.state
+        elif changed := self.find(lambda row: isinstance(row.item, Entry) and row.item.changed):
+            self._shown = self.session.state
+            self.select(changed[-1])
+            self.select(changed[0])
+
+    def note(self) -> Text | str:
+        found = self._entries()
+        count = 0 if isinstance(found, Missing) else sum(entry.changed for entry in found)
+        return super().note() or (f"{count} changed" if count else "")
+
+    def _entries(self) -> list[Entry] | Missing:
+        session = self.session
+        return self.workspace.evaluator.lookup(
+            "the state", entries, session.animator, session.previous_state, session.state
+        )
+
     def nodes(self) -> Iterator[Node]:
         session = self.session
         state = session.state
-        found = self.workspace.evaluator.lookup(
-            "the state", entries, session.animator, session.previous_state, state
-        )
+        found = self._entries()
         if isinstance(found, Missing):
             yield absence(found)
             return

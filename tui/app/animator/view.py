@@ -48,7 +48,7 @@ class AnimatorView(View):
         return self.operations.session
 
     def _subject(self) -> Span | None:
-        return self.current.selected.span
+        return (self.previous if self.current is self.source else self.current).selected.span
 
     def obstacle(self, action: str) -> str:
         if not self.workspace.session:

@@ -39,10 +39,10 @@ class WatchesPane(AnimatorTree):
             return _valueless(text, value)
         earlier = session.previous_state or session.state
         before = lookup("a watch", evaluate, session.animator, formula, earlier)
-        aside = Text("" if isinstance(before, Missing) or before == value else "changed", "changed")
+        tail = Text("" if isinstance(before, Missing) or before == value else "changed", "changed")
         below = partial(self.formula_parts, formula, session.state, False)
         shown = formula_text(formula, value == "TRUE", value)
-        return Node(text, shown, aside, below if formula.args else None)
+        return Node(text, shown, "", below if formula.args else None, tail=tail)
 
     def obstacle(self, action: str) -> str:
         if action == "unwatch" and not self.workspace.watches:

@@ -8,7 +8,7 @@ from tui.app.panel.base import PanelPane, bar
 from tui.app.widgets.pane import Row
 from tui.app.words import duration, factor, number
 
-_WIDTHS = (9, 6, 7)
+_WIDTHS = (7, 8, 7)
 BAR = 10
 WITH_BAR = 54
 """The width from which there is room for the bars."""

@@ -85,7 +85,7 @@ def _engine(progress: Progress) -> list[Text]:
         figures += [
             _figure(_percent(kernel.table_nodes, kernel.table_capacity), "table use"),
             _figure(_percent(kernel.cache_hits, kernel.cache_lookups), "cache hits"),
-            _figure(number(kernel.collections), "collections"),
+            _figure(number(kernel.collections), "collection" + "s" * (kernel.collections != 1)),
         ]
     return figures
 

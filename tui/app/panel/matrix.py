@@ -9,6 +9,7 @@ from rich.text import Text
 from symbolic.events import Started
 from tui.app.panel.base import PanelPane
 from tui.app.widgets.pane import LazyRows, Row
+from tui.app.widgets.shifting import Shifting
 
 _CELLS = {
     (False, False): ("·", "border"),
@@ -18,7 +19,7 @@ _CELLS = {
 }
 
 
-class MatrixPane(PanelPane):
+class MatrixPane(PanelPane, Shifting):
     TITLE = "Matrix"
     HELP = """
         The dependency matrix, with a row for each variable and a column for each operation. The
@@ -70,7 +71,7 @@ class MatrixPane(PanelPane):
         longest = max(map(len, started.variables), default=0)
         width = min(longest, max(self.columns - len(cells) - 1, self.columns // 4))
         gap = " " * (width + 2 * len(cells) <= self.columns)
-        marks = Text(gap).join(Text(*cell) for cell in cells[: self.columns])
+        marks = Text(gap).join(Text(*cell) for cell in cells[self.shift :][: self.columns])
         return Text.assemble(self.look.fit(name, width), " ", marks)
 
     def note(self) -> str:

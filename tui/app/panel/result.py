@@ -80,7 +80,7 @@ class ResultPane(PanelPane):
             yield f"Not finished: {finished.reason}.", "warning"
         if not search.claims:
             if finished and finished.complete:
-                sought = ", ".join(search.hunt.kinds)
+                sought = ", ".join(search.hunt.kinds).replace("error", "other errors")
                 yield f"Nothing found. Checked: {sought}.", "holds"
             else:
                 yield "Nothing found so far.", "muted"

@@ -125,11 +125,15 @@ class Pane(Canvas, Responder, can_focus=True):
     def place_cursor(self) -> None:
         """Keep the cursor with its item after the rows were made anew."""
         if self._key is None or self._key_at(self.cursor) != self._key:
-            stops = [i for i in range(len(self._rows)) if self._is_stop(i)]
+            stops = self.find(lambda _: True)
             same = [i for i in stops if self._rows[i].key == self._key]
             near = [i for i in stops if i >= self.cursor] if self._key is _ANY else []
             if stops:
                 self.select((same or near or stops)[0])
+
+    def find(self, wanted: Callable[[Row], bool]) -> list[int]:
+        """The places at which the cursor can stop, of the rows that are wanted."""
+        return [i for i, row in enumerate(self._rows) if self._is_stop(i) and wanted(row)]
 
     def seek(self, key: Hashable) -> None:
         """Select an item when the rows are next made."""
@@ -250,7 +254,7 @@ class Pane(Canvas, Responder, can_focus=True):
     def _rule(
         self, start: str, title: Text | str, flat: str, note: Text | str, end: str, role: str
     ) -> Text:
-        words = Text.assemble(title, *((" ", note, " ") if note else ()), style="muted")
+        words = Text.assemble(" ", note, " ", style="muted") if note else title
         room = self.columns + MARGINS - len(start + end)
         words = self.look.fit(words, min(room, self.look.safe(words).cell_len))
         fill = flat * (room - words.cell_len)

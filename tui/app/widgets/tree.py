@@ -27,6 +27,8 @@ class Node(NamedTuple):
     """Until the user says otherwise."""
     wraps: bool = True
     """Whether opening it shows all of its text."""
+    tail: Text | str = ""
+    """It follows the text, on a line of its own if need be."""
     item: Any = None
     span: Span | None = None
 
@@ -88,13 +90,18 @@ class TreePane(Pane):
             yield from self.paragraph(node.text, indent and indent + "  ")
             return
         lead = Text(indent + (("▾ " if opened else "▸ ") if node.children else "  "), "muted")
-        row = Row(Text.assemble(lead, node.text), path, node.aside, node.item, node.span)
-        needed = sum(self.look.safe(part).cell_len + 1 for part in (row.text, row.aside) if part)
-        if not (opened and node.wraps) or needed <= self.columns + 1:
+        whole = Text("  ").join(Text.assemble(part) for part in (node.text, node.tail) if part)
+        row = Row(lead + whole, path, node.aside, node.item, node.span)
+        if self.look.safe(row.text).cell_len + len(node.aside) <= self.columns:
             yield row
-            return
-        whole = Text.assemble(node.text, *(("  ", node.aside) if node.aside else ()))
-        yield from self.paragraph(whole, lead, key=path, item=node.item, span=node.span)
+        elif opened and node.wraps:
+            whole = Text.assemble(whole, "  " if node.aside else "", node.aside)
+            yield from self.paragraph(whole, lead, key=path, item=node.item, span=node.span)
+        elif node.tail:
+            yield row._replace(text=Text.assemble(lead, node.text))
+            yield row._replace(text=Text.assemble(indent, "      ", node.tail), aside="")
+        else:
+            yield row
 
 
 _MORE = object()

@@ -18,7 +18,7 @@ class View(Widget, Part, Responder):
         super().__init__()
         self._side, self._deck = side, deck
         self.panes = (*side, *main, *deck)
-        self.current = self.panes[0]
+        self.current = self.previous = self.panes[0]
         for digit, pane in enumerate(self.panes, 1):
             pane.digit = str(digit)
         for pane in deck:
@@ -28,6 +28,11 @@ class View(Widget, Part, Responder):
     def compose(self) -> ComposeResult:
         yield Widget(*self._side, classes="side")
         yield Widget(*self.panes[len(self._side) :], classes="main")
+
+    def go_to(self, pane: Pane) -> None:
+        if pane is not self.current:
+            self.previous, self.current = self.current, pane
+        self.bring_forward(pane)
 
     def bring_forward(self, pane: Pane) -> None:
         if pane in self._deck:

@@ -1,0 +1,210 @@
+import json
+from pathlib import Path
+
+WIDE = (160, 45)
+
+
+def machine(operations, variables="x", invariant="x : INTEGER", start="x := 0", head=""):
+    return (
+        f"MACHINE M {head} VARIABLES {variables} INVARIANT {invariant} "
+        f"INITIALISATION {start} OPERATIONS {operations} END"
+    )
+
+
+def test_firing_marks_changes_and_the_arrows_walk_the_history(start):
+    user = start()
+    user.sees("step 0", "not initialised", "▶ INITIALISATION")
+    user.press("enter")
+    user.sees("▶ fill(d=1) ▶ fill(d=2) ▶ unlock(v=inlet)", "○ drain level = 3")
+    user.press("j")
+    user.sees("fill(d=2) would set ● level 2 was 0", within="Preview")
+    user.press("enter")
+    user.sees("● level 2 was 0 open {}", within="State")
+    user.sees("step 2 ✓ invariant holds", "1 INITIALISATION 2 ● fill(d=2)")
+    user.press("left")
+    user.sees("step 1", "fill(d=2) seen")
+    user.press("right", "right")
+    user.sees("step 2", "No step has been taken from here.")
+    user.press("less_than_sign")
+    user.sees("step 0")
+    user.press("greater_than_sign", "2", "k")
+    user.sees("step 1")
+
+
+def test_keys_typed_ahead_all_count(start):
+    user = start()
+    user.press("enter", "enter", "enter")
+    user.sees("step 3")
+    for key in ("left", "left", "right", "e", "7"):
+        user.app.simulate_key(key)
+    user.sees("= 7")
+    assert user.workspace.session.history.current.depth == 2
+
+
+def test_an_abandoned_branch_is_kept(start):
+    user = start()
+    user.press("enter", "enter", "enter", "left", "left", "j", "enter")
+    user.sees("2 ● fill(d=2) 2/2", within="History")
+    user.press("b")
+    user.sees("2 ● fill(d=1) 1/2 3 fill(d=1)", within="History")
+
+
+def test_a_violation_opens_to_its_witness_and_a_deadlock_to_its_guards(start):
+    user = start(size=WIDE)
+    user.press("enter", "j", "j", "enter", "g", "j", "enter")
+    user.sees("after it: ✗ invariant violated", within="Preview")
+    user.press("enter")
+    user.sees("✗ invariant violated ✗ deadlock", within="Status")
+    user.sees("✗ !v.(v : open => level < 3) for v=inlet", "✗ level < 3 level = 4", "2 of 3 hold")
+    user.sees("Deadlock: nothing is enabled. ○ fill level + d <= 4", within="Operations")
+    user.sees("fill is blocked by ▾ ✗ level + d <= 4 for d=1", within="Preview")
+    user.press("enter")
+    user.sees("fill is disabled.")
+
+
+def test_constants_are_chosen_by_what_tells_them_apart(start):
+    head = "CONSTANTS same, top PROPERTIES same = 7 & top : 1..2"
+    user = start(machine("up = x := top", head=head))
+    user.sees("SETUP_CONSTANTS top=1 ▶ SETUP_CONSTANTS top=2", within="Operations")
+    user.press("j", "enter", "enter")
+    user.sees("+ x 0 Constants same 7 top 2", within="State")
+
+
+def test_a_million_steps_are_paged_and_found_by_predicate(start):
+    user = start(machine("put(v) = PRE v : 1..1000000 THEN x := v END"))
+    user.press("enter", "G")
+    user.sees("put(v=12) … more of put")
+    user.press("enter")
+    user.sees("put(v=13)")
+    user.press("G")
+    user.sees("put(v=112) … more of put")
+    user.press("p")
+    user.enter("v = 2000000")
+    user.sees("No step satisfies v = 2000000.")
+    user.press("p")
+    user.enter("x = 765432")
+    user.sees("● x 765432 was 0")
+
+
+def test_a_filter_narrows_as_it_is_typed_and_escape_clears_it(start):
+    user = start()
+    user.press("enter", "slash", "u", "n", "enter")
+    user.misses("fill", within="Operations")
+    user.sees("/un", "unlock(v=inlet)", within="Operations")
+    user.press("escape")
+    user.sees("fill(d=1)", within="Operations")
+
+
+def test_sets_functions_and_records_open_with_their_changes(start):
+    text = machine(
+        "go = BEGIN s := s - {1} \\/ {500} || f(2) := TRUE || r'a := 5 END",
+        "f, r, s",
+        "f : 1..2 --> BOOL & r : struct(a : 0..9, b : BOOL) & s <: INTEGER",
+        "s := 1..300 || f := (1..2) * {FALSE} || r := rec(a : 0, b : TRUE)",
+    )
+    user = start(text)
+    user.press("enter")
+    user.sees("card 300", within="State")
+    user.press("enter", "3", "z", "enter")
+    user.sees("1 ↦ FALSE ● 2 ↦ TRUE was FALSE", "+{500} −{1}")
+    user.press("j", "j", "j", "enter")
+    user.sees("● a ↦ 5 was 0")
+    user.press("G", "enter")
+    user.sees("− 1 2 3")
+    user.press("G")
+    user.sees("100 … more")
+    user.press("enter", "j")
+    user.sees("100 101 102")
+
+
+def test_a_fault_is_shown_with_its_values_and_is_no_deadlock(start):
+    user = start(machine("divide = x := 6 / x"))
+    user.press("enter")
+    user.sees("✗ divide", within="Operations")
+    user.sees("6 / x, where x = 0", within="Preview")
+    assert "eadlock" not in user.text()
+
+
+def test_a_slow_evaluation_blocks_nothing_and_can_be_cancelled(start):
+    spin = "spin = WHILE x < 10**12 DO x := x + 1 INVARIANT x >= 0 VARIANT 10**12 - x END"
+    user = start(machine(f"{spin}; up = x := x + 1"))
+    user.hit("enter")
+    user.sees("Working on spin", "? spin working", "▶ up", "invariant holds")
+    user.hit("escape")
+    user.until(lambda: "Working" not in user.text() or user.app.simulate_key("escape"))
+    user.sees("? spin cancelled")
+    assert "eadlock" not in user.text()
+    user.hit("g", "enter")
+    user.sees("? spin working")
+    user.hit("left")
+    user.rest()
+    user.sees("step 0")
+
+
+def test_the_console_completes_evaluates_and_watches(start):
+    user = start()
+    user.press("enter", "e", "l", "e", "tab")
+    user.type(" * 10")
+    user.sees("= 0 of type INTEGER")
+    user.press("enter", "enter")
+    user.sees("level * 10 = 10 changed", within="Watches")
+    user.press("e", "up")
+    user.sees("= 10")
+    user.enter(" + levl")
+    user.sees("levl", "did you mean level?")
+    user.press("escape", "7", "x")
+    user.sees("Press e to evaluate", within="Watches")
+
+
+def test_the_source_follows_the_selection(start):
+    user = start()
+    user.press("enter", "6", "1", "G")
+    user.until(lambda: "12▌" in user.text("Source"))
+    user.press("3")
+    user.until(lambda: " 3▌VARIABLES level" in user.text("Source"))
+    user.press("6", "right_square_bracket")
+    user.misses("VARIABLES", within="Source")
+
+
+def test_random_steps_stop_at_a_violation(start):
+    user = start(machine("up = x := x + 1", invariant="x : 0..20"))
+    user.press("r", "r")
+    user.sees("step 2")
+    user.press("R", "x", "enter")
+    user.sees("A walk takes from 1 to")
+    user.press("R", "enter")
+    user.sees("Took 20 random steps.", "step 22 ✗ invariant violated")
+
+
+def test_a_trace_is_saved_and_replayed(start):
+    user = start()
+    user.press("enter", "j", "enter", "w", "enter")
+    user.sees("Wrote Tank.prob2trace.")
+    saved = json.loads(Path("Tank.prob2trace").read_text())
+    assert saved["transitionList"][1]["params"] == {"d": "2"}
+    user.press("w")
+    user.sees("will be replaced")
+    user.press("escape", "less_than_sign", "L", "T", "tab", "enter")
+    user.sees("Replayed 2 steps.", "step 2")
+
+    saved["transitionList"][1]["params"] = {"d": "3"}
+    Path("bad.prob2trace").write_text(json.dumps(saved))
+    user.press("L")
+    user.enter("bad.prob2trace")
+    user.sees("Step 2 fails: it is not enabled", "step 1")
+    user.press("w", "ctrl+u")
+    user.enter("no/such/folder")
+    user.sees("No such file or directory")
+
+
+def test_the_text_of_a_model_is_never_markup_nor_a_command_to_the_terminal(start):
+    text = machine(
+        'say = s := "[bold]\x1b[2J\x9b[/]" /* \x1b]0;x\x07 */',
+        "r, dd, s",
+        "r : 1..2 <-> 1..2 & dd <: 1..2 & r[dd] = {} & s : STRING",
+        'r, dd, s := {}, {}, ""',
+    )
+    user = start(text.replace(" OPERATIONS", "\nOPERATIONS"), size=WIDE)
+    user.press("enter", "enter")
+    user.sees("r[dd] = {}", '"[bold]?[2J?[/]"', "/* ?]0;x")
+    assert all(line.isprintable() for line in user.text().split("\n"))
