@@ -26,7 +26,7 @@ from bcore.pins.bounds import (
 )
 from bcore.pins.folding import Folder
 from bcore.runtime.faults import Fault, Undecided
-from bcore.runtime.operators import _MAY_FAULT as PARTIAL
+from bcore.runtime.operators import MAY_FAULT
 from bcore.runtime.values import Value
 
 Scope = Mapping[Symbol, Bound]
@@ -219,7 +219,7 @@ class Analysis:
             scope = ANYWHERE
         if node.op is Op.CARD and isinstance(elements(self.bound(node.args[0])), frozenset):
             return self.may_fault(node.args[0], scope)
-        if node.op not in PARTIAL:
+        if node.op not in MAY_FAULT:
             return any(self.may_fault(arg, scope) for arg in node.args)
         table = self._tabulate(node, scope)
         return table is None or any(isinstance(value, Fault) for value in table.values())

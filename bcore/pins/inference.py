@@ -13,6 +13,7 @@ from bcore.pins.bounds import NOTHING, Bound, Sets, elements, join, meet, of_typ
 from bcore.pins.folding import Folder
 from bcore.pins.logic import negation
 from bcore.pins.start import Beginning
+from bcore.runtime.values import Value
 
 _ROUNDS_BEFORE_DECLARED = 3
 _ROUNDS_BEFORE_TYPE = 16
@@ -24,7 +25,7 @@ def infer_bounds(machine: Machine, beginning: Beginning, folder: Folder) -> dict
     The invariant is only a guess at the fixed point: assignments that leave it widen it further.
     """
     bounds = {
-        symbol: _initially(symbol, {state[position] for state in beginning.states})
+        symbol: _initially(symbol, [state[position] for state in beginning.states])
         for position, symbol in enumerate(beginning.symbols)
     }
     invariant = [part for each in machine.invariants for part in conjuncts(each.predicate)]
@@ -52,8 +53,8 @@ def infer_bounds(machine: Machine, beginning: Beginning, folder: Folder) -> dict
     return bounds
 
 
-def _initially(symbol: Symbol, values: set[object]) -> Bound:
-    return meet(_stored(symbol, exactly(list(values), symbol)), of_type(symbol.type))
+def _initially(symbol: Symbol, values: list[Value]) -> Bound:
+    return meet(_stored(symbol, exactly(values, symbol)), of_type(symbol.type))
 
 
 def _stored(symbol: Symbol, bound: Bound) -> Bound:

@@ -15,9 +15,10 @@ from bcore.pins.layout import Column
 from bcore.pins.plan import Checks, Plan, Watch, plain_plan, watches_for
 from bcore.pins.splitting import split_plan
 from bcore.pins.start import Beginning, begin, begin_at
+from bcore.pins.table import Table
 from bcore.pins.templates import Instance, Templates
 from bcore.runtime.compiler import Compiler
-from bcore.runtime.faults import Fault
+from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.values import Value, decode, encode, format_value
 from bcore.source import InputError, Source
 from symbolic import pins
@@ -37,18 +38,6 @@ def open_model(
     watches = list(watches_for(machine, checks))
     plan = (split_plan if split else plain_plan)(machine, beginning, watches)
     return MachineModel(machine, beginning, plan)
-
-
-class Table(dict[Any, int]):
-    """Gives a value the next free number when it is first looked up."""
-
-    def __init__(self) -> None:
-        self.numbered: list[Any] = []
-
-    def __missing__(self, value: Any) -> int:
-        self[value] = number = len(self.numbered)
-        self.numbered.append(value)
-        return number
 
 
 class MachineModel:
@@ -78,7 +67,7 @@ class MachineModel:
             pins.Group(
                 step.operation,
                 tuple([parts[self._templates.instance(body), step.results] for body in step.parts]),
-                *([step.arguments] if len(pins.Group._fields) > 2 else []),
+                step.arguments,
             )
             for step in plan.steps
         ]
@@ -105,7 +94,7 @@ class MachineModel:
     def start(self) -> pins.Start:
         beginning = self._beginning
         columns = zip(self._slot_tables, self._layout.scatter(beginning.states), strict=False)
-        numbers = [map(table.__getitem__, column) for table, column in columns]
+        numbers = [map(table.number, column) for table, column in columns]
         states = list(zip(*numbers, strict=True)) if numbers else beginning.states
         faults = list(dict.fromkeys(map(_exported, beginning.faults)))
         return pins.Start(states, beginning.setups, faults)
@@ -117,11 +106,14 @@ class MachineModel:
         for outcomes in starmap(run, arguments(sources)):
             found = []
             for outcome in outcomes:
-                if type(outcome) is tuple:
-                    # Results come after the slots, and are left out for want of a table.
-                    found.append(tuple(map(getitem, tables, outcome)))
-                else:
+                if type(outcome) is not tuple:
                     faults.append((len(targets), _exported(outcome)))
+                    continue
+                # Results come after the slots, and are left out for want of a table.
+                try:
+                    found.append(tuple(map(getitem, tables, outcome)))
+                except Undecided:
+                    found.append(tuple(map(Table.number, tables, outcome)))
             targets.append(found if len(found) < 2 else list(dict.fromkeys(found)))
         return pins.Successors(targets, faults)
 
@@ -204,7 +196,7 @@ class MachineModel:
         return encode(self._tables[table].numbered[number])
 
     def import_value(self, table: int, data: bytes) -> int:
-        return self._tables[table][decode(data)]
+        return self._tables[table].number(decode(data))
 
 
 _Decoder = Callable[[Sequence[Vector]], Iterable[Sequence[Any]]]

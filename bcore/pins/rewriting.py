@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from bcore.model import substitution as sub
 from bcore.model.formula import TRUE, Arrow, Formula, Op, Symbol, literal
 from bcore.model.types import BOOL, INTEGER, PairType, SetType
-from bcore.pins.analysis import PARTIAL, Analysis
+from bcore.pins.analysis import Analysis
 from bcore.pins.bounds import NOTHING, Bound, join, left
 from bcore.pins.budget import Budget, Unsplittable
 from bcore.pins.layout import Layout, Pieces, Rows, element_type, pair_type
 from bcore.pins.logic import all_of, equivalence, implication, is_false, is_true, negation
 from bcore.pins.pointwise import BOOLEANS, Pointwise, inhabited, is_empty, listed, united
+from bcore.runtime.operators import MAY_FAULT
 from bcore.runtime.values import Value
 
 _FEW = 8
@@ -195,7 +196,7 @@ class Rewriter:
         """The outermost operands that may fault, in the order of their evaluation."""
         if not self._analysis.may_fault(node):
             return
-        if node.op in PARTIAL or node.op in _LAZY or node.bound or not node.args:
+        if node.op in MAY_FAULT or node.op in _LAZY or node.bound or not node.args:
             yield node
         else:
             for arg in node.args:

@@ -20,7 +20,7 @@ from bcore.pins.rewriting import Rewriter
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import LazySet
 from bcore.runtime.spaces import Integers
-from bcore.runtime.statements import _merged as merged
+from bcore.runtime.statements import merged
 from bcore.runtime.values import Value
 
 Valuation = Mapping[Symbol, Value]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from bcore.model.formula import Symbol
 from bcore.model.machine import Machine
 from bcore.model.substitution import access
+from bcore.pins.table import Table, distinct
 from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault, Violation
 
@@ -39,12 +40,12 @@ def begin(machine: Machine) -> Beginning:
     setups: list[Values] = [()]
     if machine.properties is not None:
         solve = compiler.solutions(machine.constants, machine.properties, ())
-        setups = _distinct(solve(), faults, "PROPERTIES have no solution")
+        setups = _solutions(solve(), faults, "PROPERTIES have no solution")
 
     known = {
         constant: setups[0][position]
         for position, constant in enumerate(machine.constants)
-        if len({setup[position] for setup in setups}) == 1
+        if len(distinct([setup[position] for setup in setups])) == 1
     }
     varies = [constant not in known for constant in machine.constants]
     varying = tuple(compress(machine.constants, varies))
@@ -69,22 +70,22 @@ def _initial_states(
     initialise = compiler.substitution(
         machine.initialisation, [constants[position] for position in read], machine.variables
     )
-    outcomes: dict[Values, list[Values]] = {}
+    inputs = Table()
+    outcomes: list[list[Values]] = []
     states = []
     for setup in setups:
-        inputs = tuple([setup[position] for position in read])
-        if inputs not in outcomes:
-            outcomes[inputs] = _distinct(
-                initialise(*inputs), faults, "INITIALISATION is infeasible"
-            )
-        states += [setup + outcome for outcome in outcomes[inputs]]
+        number = inputs.number(tuple([setup[position] for position in read]))
+        if number == len(outcomes):
+            found = initialise(*inputs.numbered[number])
+            outcomes.append(_solutions(found, faults, "INITIALISATION is infeasible"))
+        states += [setup + outcome for outcome in outcomes[number]]
     return states
 
 
-def _distinct(
+def _solutions(
     outcomes: Iterable[Values | Fault], faults: list[Fault], if_none: str
 ) -> list[Values]:
     """The outcomes that are values. The others, or else the lack of any, go to `faults`."""
-    distinct = dict.fromkeys(outcomes) or {Violation(if_none): None}
-    faults += [outcome for outcome in distinct if isinstance(outcome, Fault)]
-    return [outcome for outcome in distinct if isinstance(outcome, tuple)]
+    found = list(outcomes) or [Violation(if_none)]
+    faults += [outcome for outcome in found if isinstance(outcome, Fault)]
+    return distinct([outcome for outcome in found if isinstance(outcome, tuple)])

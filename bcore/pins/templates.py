@@ -9,7 +9,7 @@ from bcore.model import substitution as sub
 from bcore.model.formula import Formula, Op, Symbol
 from bcore.model.types import Type
 from bcore.pins.layout import Layout
-from bcore.runtime.operators import _MAY_FAULT as PARTIAL
+from bcore.runtime.operators import MAY_FAULT
 from bcore.runtime.values import Value
 
 Code = TypeVar("Code", Formula, sub.Substitution)
@@ -66,7 +66,7 @@ class Templates:
     def _formula(self, node: Formula, fixed: bool, quoted: bool = False) -> Formula:
         """`fixed` keeps the literals, for the solver to plan by. A fault shows `quoted` text."""
         op, value, args = node.op, node.value, node.args
-        partial = op in PARTIAL
+        partial = op in MAY_FAULT
         if op is Op.SYMBOL:
             value = self._symbol(value)
         elif op is Op.VALUE and not fixed:
