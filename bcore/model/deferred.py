@@ -11,77 +11,84 @@ from bcore.model.facts import Facts, whole_set
 from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, conjuncts, literal
 from bcore.model.machine import Condition, FormulaReader, Machine
 from bcore.model.preferences import Preferences
+from bcore.model.sizing import Sizing
 from bcore.model.substitution import map_formulas
-from bcore.model.symmetry import lowest_unused, parts_in_order
+from bcore.model.symmetry import lowest_unused, pairing_in_order, parts_in_order
 from bcore.model.types import GivenSet, Type
-from bcore.source import Source, file_error, suggestion
-from bcore.syntax.limits import MAX_SET_SIZE
+from bcore.source import Source
 
 _Pinned = Mapping[Symbol, Formula]
 """The constants that have become names of elements."""
 
 
 def settle_sets(machine: Machine, preferences: Preferences) -> Machine:
-    _check_cards(machine, preferences)
-    deferred = [given for given in machine.sets if given.deferred]
-    if not deferred:
+    if not preferences.cards and not any(given.deferred for given in machine.sets):
         return machine
-    properties = conjuncts(machine.properties or TRUE)
-    facts = Facts(properties, machine.sets)
-    pinned: dict[Symbol, Formula] = {}
-    for given in deferred:
-        constants = [constant for constant in machine.constants if constant.type is given]
-        named = _settle(given, constants, facts, preferences, machine.files[0])
-        pinned |= {constant: literal(index, given) for index, constant in enumerate(named)}
-        if preferences.flag("STATIC_SYMMETRY_DETECTION", True):
-            others = [constant for constant in constants if constant not in pinned]
-            properties += _symmetry_breaking(given, len(named), others, facts)
-    machine = with_fields(
-        machine, read_formula=_Reader(machine.read_formula, pinned, _printed(machine))
+    facts = Facts(conjuncts(machine.properties or TRUE), machine.sets)
+    sizing = Sizing(machine, facts, preferences)
+    pinned = {
+        constant: literal(index, given)
+        for given, named in sizing.named.items()
+        for index, constant in enumerate(named)
+    }
+    reader = _Reader(machine.read_formula, pinned, _printed(machine))
+    if machine.properties is None:
+        return with_fields(machine, read_formula=reader)
+    constants = tuple(constant for constant in machine.constants if constant not in pinned)
+    properties = [
+        fact for fact in conjuncts(machine.properties) if not _absorbed(fact, sizing, pinned)
+    ]
+    for copy in sizing.copies.values():
+        properties.append(pairing_in_order(copy, sizing.values(copy.original)))
+    if preferences.flag("STATIC_SYMMETRY_DETECTION", True):
+        properties += _symmetry_breaking(constants, sizing, facts)
+    left = conjunction(properties, machine.properties.span) if properties or constants else None
+    machine = with_fields(machine, constants=constants, properties=left, read_formula=reader)
+    return _with_elements(machine, pinned) if pinned else machine
+
+
+def _absorbed(fact: Formula, sizing: Sizing, pinned: _Pinned) -> bool:
+    """Whether the way in which the sets were settled makes a conjunct true.
+
+    ProB drops these, and has no layer of constants if nothing is left.
+    """
+    if fact.op is Op.NOT and fact.args[0].op is Op.EQUAL:
+        fact = Formula(Op.NOT_EQUAL, fact.args[0].args)
+    elements = [
+        pinned[arg.value] for arg in fact.args if arg.op is Op.SYMBOL and arg.value in pinned
+    ]
+    match fact.op, elements:
+        case Op.FINITE, _:
+            return whole_set(fact.args[0]) is not None
+        case Op.MEMBER, [_]:
+            return whole_set(fact.args[1]) is not None
+        case Op.NOT_EQUAL, [first, second]:
+            return first.type in sizing.enumerated and first.value != second.value
+        case Op.PARTITION | Op.EQUAL, _:
+            return _lists_whole_set(fact, sizing)
+    return False
+
+
+def _lists_whole_set(fact: Formula, sizing: Sizing) -> bool:
+    whole, *parts = (
+        fact.args if fact.op is Op.PARTITION or whole_set(fact.args[0]) else fact.args[::-1]
     )
-    if machine.properties is not None:
-        machine = with_fields(machine, properties=conjunction(properties, machine.properties.span))
-    return _without(pinned, machine) if pinned else machine
-
-
-def _check_cards(machine: Machine, preferences: Preferences) -> None:
-    deferred = [given.name for given in machine.sets if given.deferred]
-    for name in preferences.cards:
-        if name not in deferred:
-            message = f"{machine.name} has no deferred set {name}"
-            raise file_error(f"--card {name}", message, suggestion(name, deferred))
-
-
-def _settle(
-    given: GivenSet, constants: list[Symbol], facts: Facts, preferences: Preferences, file: str
-) -> list[Symbol]:
-    """Fill in the elements. Gives the constants after which the first of them are named."""
-    listing = next(filter(facts.all_distinct, facts.listings[given]), None)
-    named = listing or facts.distinct_group(constants)
-    least, most = facts.bounds[given]
-    if given.name in preferences.cards:
-        size = preferences.cards[given.name]
-    elif listing or least == most:
-        size = len(listing) if listing else least
-    elif given.name in preferences.scopes:
-        size = preferences.scopes[given.name]
-    else:
-        size = max(least, len(named), preferences.integer("DEFAULT_SETSIZE", 2, least=1))
-        size = size if most is None else max(1, min(size, most))
-    if not 1 <= size <= MAX_SET_SIZE:
-        message = f"{given.name} cannot have {size:,} elements"
-        raise file_error(file, message, f"a deferred set has from 1 to {MAX_SET_SIZE:,}")
-    named = named[:size]
-    numbered = [f"{given.name}{number}" for number in range(len(named) + 1, size + 1)]
-    given.elements = (*(constant.name for constant in named), *numbered)
-    return named
+    given = whole_set(whole)
+    if given not in sizing.enumerated or any(part.op is not Op.SET for part in parts):
+        return False
+    listed = [arg.value if arg.op is Op.SYMBOL else None for part in parts for arg in part.args]
+    return len(listed) == len(given.elements) and set(listed) == set(sizing.named[given])
 
 
 def _symmetry_breaking(
-    given: GivenSet, pinned: int, others: list[Symbol], facts: Facts
+    constants: Sequence[Symbol], sizing: Sizing, facts: Facts
 ) -> Iterator[Formula]:
-    yield from lowest_unused(others, pinned)
-    yield from parts_in_order(given, facts.partitions.get(given, []), pinned + len(others))
+    for given, named in sizing.named.items():
+        if given not in sizing.copies:
+            others = [constant for constant in constants if constant.type is given]
+            yield from lowest_unused(others, len(named))
+            for parts in facts.partitions[given][:1]:
+                yield from parts_in_order(given, parts, len(named) + len(others))
 
 
 def _printed(machine: Machine) -> dict[str, tuple[int, GivenSet]]:
@@ -122,21 +129,16 @@ def _as_elements(formula: Formula, pinned: _Pinned) -> Formula:
     return formula.with_args([_as_elements(arg, pinned) for arg in formula.args])
 
 
-def _without(pinned: _Pinned, machine: Machine) -> Machine:
+def _with_elements(machine: Machine, pinned: _Pinned) -> Machine:
     def change(formula: Formula) -> Formula:
         return _as_elements(formula, pinned)
 
     def conditions(old: Sequence[Condition]) -> tuple[Condition, ...]:
         return tuple(each._replace(predicate=change(each.predicate)) for each in old)
 
-    constants = tuple(constant for constant in machine.constants if constant not in pinned)
-    properties = machine.properties and change(machine.properties)
-    if properties and not constants and all(map(_only_types, conjuncts(properties))):
-        properties = None
     return with_fields(
         machine,
-        constants=constants,
-        properties=properties,
+        properties=machine.properties and change(machine.properties),
         invariants=conditions(machine.invariants),
         assertions=conditions(machine.assertions),
         initialisation=map_formulas(machine.initialisation, change),
@@ -147,7 +149,3 @@ def _without(pinned: _Pinned, machine: Machine) -> Machine:
         goal=machine.goal and change(machine.goal),
         scope=machine.scope and change(machine.scope),
     )
-
-
-def _only_types(fact: Formula) -> bool:
-    return fact.op is Op.MEMBER and whole_set(fact.args[1]) is not None

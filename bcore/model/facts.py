@@ -1,15 +1,17 @@
-"""What the top-level conjuncts of PROPERTIES say outright about the deferred sets."""
+"""What the top-level conjuncts of PROPERTIES say outright about deferred sets and their parts."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 from bcore.model.arithmetic import integer_value
 from bcore.model.formula import Formula, Op, Symbol
 from bcore.model.types import INTEGER, GivenSet, SetType
+
+_Name = Symbol | GivenSet
+"""A constant, or a whole given set."""
 
 _MIRRORED = {
     Op.EQUAL: Op.EQUAL,
@@ -20,34 +22,41 @@ _MIRRORED = {
 }
 
 
-class Bounds(NamedTuple):
-    least: int = 1
-    most: int | None = None
-
-
 class Facts:
     def __init__(self, conjuncts: Sequence[Formula], sets: Iterable[GivenSet]) -> None:
-        self.bounds: dict[GivenSet, Bounds] = defaultdict(Bounds)
-        """On the number of elements."""
-        self.listings: dict[GivenSet, list[list[Symbol]]] = defaultdict(list)
+        self.most: dict[_Name, int] = {}
+        """An upper bound on the number of elements."""
+        self.listings: dict[_Name, list[list[Symbol]]] = defaultdict(list)
         """Constants that together are the whole set."""
-        self.partitions: dict[GivenSet, list[Formula]] = {}
+        self.partitions: dict[_Name, list[Sequence[Formula]]] = defaultdict(list)
+        self._least: dict[_Name, int] = defaultdict(int)
+        self._subsets: dict[_Name, list[Formula]] = defaultdict(list)
         self._differing: dict[Symbol, set[Symbol]] = defaultdict(set)
-        self._known: dict[object, int] = {s: len(s.elements) for s in sets if not s.deferred}
-        self._disjoint = {frozenset(parts) for each in conjuncts if (parts := _disjoint_pair(each))}
-        self._find_integers(conjuncts)
+        self._numbers: dict[_Name, int] = {s: len(s.elements) for s in sets if not s.deferred}
+        """The values of integer constants, and the sizes of sets."""
+        self._disjoint = [pair for each in conjuncts if (pair := _disjoint_pair(each))]
+        self._find_numbers(conjuncts)
         for conjunct in conjuncts:
             self._read(conjunct)
-        for given, listings in self.listings.items():
-            for listing in listings:
-                if self.bounds[given].least == len(listing):
-                    self._all_differ(listing)
+        self._find_differences()
+
+    def integer(self, formula: Formula) -> int | None:
+        return integer_value(formula, self._number)
+
+    def stated_size(self, given: GivenSet) -> int | None:
+        return self.most[given] if self.most.get(given) == self._least[given] else None
+
+    def least_size(self, given: GivenSet) -> int:
+        """The most elements that the set, or any constant subset of it, is known to need."""
+        names = [*self._least, *self._subsets, *self.partitions]
+        subsets = [n for n in names if isinstance(n, Symbol) and n.type == SetType(given)]
+        sizes: dict[_Name, int] = {}
+        return max(self._needed(name, sizes) for name in [given, *subsets])
 
     def all_distinct(self, constants: Sequence[Symbol]) -> bool:
-        group = set(constants)
-        return all(len(self._differing[each] & group) == len(constants) - 1 for each in group)
+        return len(self.distinct_group(set(constants))) == len(constants)
 
-    def distinct_group(self, constants: Sequence[Symbol]) -> list[Symbol]:
+    def distinct_group(self, constants: Collection[Symbol]) -> list[Symbol]:
         """A large group of `constants` that differ pairwise, in their given order."""
         group: set[Symbol] = set()
         for constant in sorted(constants, key=lambda each: -len(self._differing[each])):
@@ -55,81 +64,117 @@ class Facts:
                 group.add(constant)
         return [constant for constant in constants if constant in group]
 
-    def _find_integers(self, conjuncts: Sequence[Formula]) -> None:
+    def _find_numbers(self, conjuncts: Sequence[Formula]) -> None:
         equations = [
-            (key, value)
+            (name, value)
             for conjunct in conjuncts
             if conjunct.op is Op.EQUAL and conjunct.args[0].type is INTEGER
-            for name, value in (conjunct.args, conjunct.args[::-1])
-            if (key := name.value if name.op is Op.SYMBOL else _counted_set(name))
+            for side, value in (conjunct.args, conjunct.args[::-1])
+            if (name := _numbered(side))
         ]
         count = None
-        while count != len(self._known):
-            count = len(self._known)
-            equations.reverse()
-            for key, formula in equations:
-                if key not in self._known and (value := self._integer(formula)) is not None:
-                    self._known[key] = value
+        while count != len(self._numbers):
+            count = len(self._numbers)
+            for name, formula in (*equations, *reversed(equations)):
+                if name not in self._numbers and (value := self.integer(formula)) is not None:
+                    self._numbers[name] = value
 
-    def _integer(self, formula: Formula) -> int | None:
-        return integer_value(formula, self._leaf_value)
-
-    def _leaf_value(self, leaf: Formula) -> int | None:
-        return self._known.get(leaf.value if leaf.op is Op.SYMBOL else _counted_set(leaf))
+    def _number(self, formula: Formula) -> int | None:
+        name = _numbered(formula)
+        return self._numbers.get(name) if name else None
 
     def _read(self, fact: Formula) -> None:
-        if fact.op in _MIRRORED:
-            self._comparison(fact.op, *fact.args)
-            self._comparison(_MIRRORED[fact.op], *fact.args[::-1])
-        elif fact.op is Op.MEMBER and fact.args[1].op is Op.INTERVAL:
-            low, high = fact.args[1].args
-            self._comparison(Op.GREATER_EQUAL, fact.args[0], low)
-            self._comparison(Op.LESS_EQUAL, fact.args[0], high)
-        elif fact.op is Op.NOT_EQUAL:
-            self._all_differ(_symbols(fact.args))
-        elif fact.op is Op.NOT and fact.args[0].op is Op.EQUAL:
-            self._all_differ(_symbols(fact.args[0].args))
-        elif fact.op is Op.PARTITION:
-            self._partition(fact.args[0], fact.args[1:])
+        if fact.op is Op.NOT and fact.args[0].op is Op.EQUAL:
+            fact = Formula(Op.NOT_EQUAL, fact.args[0].args)
+        match fact.op, fact.args:
+            case Op.PARTITION, (whole, *parts):
+                self._covered(whole, parts, disjoint=True)
+            case Op.MEMBER, (element, Formula(op=Op.INTERVAL, args=(low, high))):
+                self._compared(Op.GREATER_EQUAL, element, low)
+                self._compared(Op.LESS_EQUAL, element, high)
+            case Op.MEMBER, (element, whole) if name := _name(whole):
+                self._subsets[name].append(Formula(Op.SET, (element,)))
+            case Op.SUBSET | Op.STRICT_SUBSET, (part, whole) if name := _name(whole):
+                self._subsets[name].append(part)
+            case Op.NOT_EQUAL, (left, right) if _is_empty(right) and (name := _name(left)):
+                self._bound(name, Op.GREATER, 0)
+            case Op.NOT_EQUAL, pair:
+                self._all_differ(_symbols(pair))
+            case op, (left, right) if op in _MIRRORED:
+                self._compared(op, left, right)
+                self._compared(_MIRRORED[op], right, left)
 
-    def _comparison(self, op: Op, left: Formula, right: Formula) -> None:
-        if left.op is Op.CARD and (number := self._integer(right)) is not None:
-            if given := _counted_set(left):
-                self._bound(given, op, number)
+    def _compared(self, op: Op, left: Formula, right: Formula) -> None:
+        if left.op is Op.CARD and (number := self.integer(right)) is not None:
+            if name := _name(left.args[0]):
+                self._bound(name, op, number)
             elif op is Op.EQUAL and number == len(listed := _listed(left.args[0])):
                 self._all_differ(listed)
-        elif op is Op.EQUAL and (given := whole_set(left)):
-            if listed := _listed(right):
-                self.listings[given].append(listed)
-            elif len(parts := _united(right)) > 1 and self._pairwise_disjoint(parts):
-                self.partitions.setdefault(given, parts)
+        elif op is Op.EQUAL and right.op in (Op.SET, Op.UNION):
+            self._covered(left, _united(right), disjoint=False)
 
-    def _pairwise_disjoint(self, parts: Sequence[Formula]) -> bool:
-        pairs = (frozenset(_symbols(pair)) for pair in combinations(parts, 2))
-        return all(pair in self._disjoint for pair in pairs)
-
-    def _bound(self, given: GivenSet, op: Op, number: int) -> None:
-        least, most = self.bounds[given]
+    def _bound(self, name: _Name, op: Op, number: int) -> None:
         if op in (Op.EQUAL, Op.GREATER, Op.GREATER_EQUAL):
-            least = max(least, number + (op is Op.GREATER))
+            self._least[name] = max(self._least[name], number + (op is Op.GREATER))
         if op in (Op.EQUAL, Op.LESS, Op.LESS_EQUAL):
             number -= op is Op.LESS
-            most = number if most is None else min(most, number)
-        self.bounds[given] = Bounds(least, most)
+            self.most[name] = min(self.most.get(name, number), number)
 
-    def _partition(self, whole: Formula, parts: Sequence[Formula]) -> None:
-        singles = [listed[0] for part in parts if len(listed := _listed(part)) == 1]
-        self._all_differ(singles)
-        if (given := whole_set(whole)) and parts:
-            if len(singles) == len(parts):
-                self.listings[given].append(singles)
-            else:
-                self.partitions.setdefault(given, list(parts))
+    def _covered(self, whole: Formula, parts: Sequence[Formula], disjoint: bool) -> None:
+        """`whole` is the union of `parts`."""
+        name = _name(whole)
+        if name is None:
+            return
+        self._subsets[name] += parts
+        if parts and all(map(_listed, parts)):
+            self.listings[name].append([each for part in parts for each in _listed(part)])
+        if disjoint or (len(parts) > 1 and self._pairwise_disjoint(parts)):
+            self.partitions[name].append(parts)
+
+    def _pairwise_disjoint(self, parts: Sequence[Formula]) -> bool:
+        known = {frozenset(map(_identity, pair)) for pair in self._disjoint}
+        return all(frozenset(map(_identity, pair)) in known for pair in combinations(parts, 2))
+
+    def _find_differences(self) -> None:
+        partitions = [parts for each in self.partitions.values() for parts in each]
+        for parts in (*self._disjoint, *partitions):
+            members = [self._members(part, set()) for part in parts]
+            everyone = set[Symbol]().union(*members)
+            for group in members:
+                for constant in group:
+                    self._differing[constant] |= everyone - group
+        for name, listings in self.listings.items():
+            for listing in listings:
+                if self._least[name] == len(listing):
+                    self._all_differ(listing)
 
     def _all_differ(self, constants: Sequence[Symbol]) -> None:
         for constant in constants:
             self._differing[constant].update(constants)
             self._differing[constant].discard(constant)
+
+    def _members(self, part: Formula, visited: set[_Name]) -> set[Symbol]:
+        name = _name(part)
+        if name is None or name in visited:
+            return set(_listed(part))
+        visited.add(name)
+        subsets = self._subsets.get(name, [])
+        return set[Symbol]().union(*[self._members(subset, visited) for subset in subsets])
+
+    def _needed(self, name: _Name, sizes: dict[_Name, int]) -> int:
+        def size(part: Formula) -> int:
+            if inner := _name(part):
+                return self._needed(inner, sizes)
+            return len(self.distinct_group(_listed(part)))
+
+        if name not in sizes:
+            sizes[name] = self._least[name]  # Sets may be subsets of each other.
+            subsets = self._subsets.get(name, [])
+            members = dict.fromkeys(each for subset in subsets for each in _listed(subset))
+            totals = [sum(map(size, parts)) for parts in self.partitions.get(name, [])]
+            own = len(self.distinct_group(members))
+            sizes[name] = max(sizes[name], own, *map(size, subsets), *totals)
+        return sizes[name]
 
 
 def whole_set(formula: Formula) -> GivenSet | None:
@@ -139,8 +184,18 @@ def whole_set(formula: Formula) -> GivenSet | None:
     return None
 
 
-def _counted_set(formula: Formula) -> GivenSet | None:
-    return whole_set(formula.args[0]) if formula.op is Op.CARD else None
+def _name(formula: Formula) -> _Name | None:
+    return formula.value if formula.op is Op.SYMBOL else whole_set(formula)
+
+
+def _identity(part: Formula) -> object:
+    """The same for two formulas that name one set, or list the same constants."""
+    return _name(part) or frozenset(_listed(part)) or part
+
+
+def _numbered(formula: Formula) -> _Name | None:
+    """The n of `n`, or the S of `card(S)`."""
+    return _name(formula.args[0] if formula.op is Op.CARD else formula)
 
 
 def _symbols(formulas: Sequence[Formula]) -> list[Symbol]:
@@ -152,16 +207,20 @@ def _listed(formula: Formula) -> list[Symbol]:
     return _symbols(formula.args) if formula.op is Op.SET else []
 
 
+def _is_empty(formula: Formula) -> bool:
+    return formula.op is Op.SET and not formula.args
+
+
 def _united(formula: Formula) -> list[Formula]:
     if formula.op is not Op.UNION:
         return [formula]
     return [part for arg in formula.args for part in _united(arg)]
 
 
-def _disjoint_pair(fact: Formula) -> list[Symbol]:
+def _disjoint_pair(fact: Formula) -> Sequence[Formula]:
     """A and B of `A /\\ B = {}`."""
     if fact.op is Op.EQUAL:
         for meet, other in (fact.args, fact.args[::-1]):
-            if meet.op is Op.INTERSECTION and other.op is Op.SET and not other.args:
-                return _symbols(meet.args)
-    return []
+            if meet.op is Op.INTERSECTION and _is_empty(other):
+                return meet.args
+    return ()
