@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from math import prod
 
-from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts, reference
+from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts, literal, reference
 from bcore.model.types import PairType, SetType
 from bcore.runtime import sets
 from bcore.runtime.code import Compiled, Function, deferred
@@ -142,13 +142,30 @@ def _shape(expressions: Expressions, formula: Formula, planned: Plan, names: Nam
         collected = Formula(Op.COLLECT, (matching, result), span, type_, bound=bound)
         return expressions.function(collected, inputs)
 
-    other = reference(Symbol("other", span, type_of(formula)))
-    item = reference(Symbol("element", span, type_of(element)))
+    def forall(symbols: tuple[Symbol, ...], premise: Formula, conclusion: Formula) -> Formula:
+        return Formula(Op.FORALL, (node(Op.IMPLIES, premise, conclusion),), span, bound=symbols)
 
-    def subset(symbols: tuple[Symbol, ...], premise: Formula, conclusion: Formula) -> Compiled:
-        body = node(Op.IMPLIES, premise, conclusion)
-        test = Formula(Op.FORALL, (body,), span, bound=symbols)
-        return expressions.function(test, (*captures, other.value))
+    def within() -> Compiled:
+        other = Symbol("other", span, type_of(formula))
+        test = forall(bound, predicate, node(Op.MEMBER, element, reference(other)))
+        return expressions.function(test, (*captures, other))
+
+    def against_lazy(state: Callable[[Formula], Formula]) -> Compiled:
+        """The other set is part of the plan, which has to know that it may be infinite."""
+
+        def run(*values: Value) -> Value:
+            other = literal(values[-1], type_of(formula), span)
+            return expressions.function(state(other), captures)(*values[:-1])
+
+        return run
+
+    def covers(other: Formula) -> Formula:
+        item = reference(Symbol("element", span, type_of(element)))
+        return forall((item.value,), node(Op.MEMBER, item, other), node(Op.MEMBER, item, formula))
+
+    def intersection(other: Formula) -> Formula:
+        both = conjunction([predicate, node(Op.MEMBER, element, other)], span)
+        return formula.with_args([both, *formula.args[1:]])
 
     def domain() -> Compiled:
         type_ = SetType(type_of(element.args[0]))
@@ -161,10 +178,9 @@ def _shape(expressions: Expressions, formula: Formula, planned: Plan, names: Nam
         captures,
         contains=deferred(lambda: view(element, None)),
         elements=lambda *captured: _values(outcomes(*captured)),
-        within=deferred(lambda: subset(bound, predicate, node(Op.MEMBER, element, other))),
-        covers=deferred(
-            lambda: subset((item.value,), *[node(Op.MEMBER, item, s) for s in (other, formula)])
-        ),
+        within=deferred(within),
+        covers=against_lazy(covers),
+        intersection=against_lazy(intersection),
         image_of=deferred(lambda: view(*components(element))),
         preimage_of=deferred(lambda: view(*reversed(components(element)))),
         domain=deferred(domain) if formula.op is Op.LAMBDA else None,

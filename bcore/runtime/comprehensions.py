@@ -21,6 +21,7 @@ class Shape(NamedTuple):
     elements: Callable[..., Iterable[Value]]
     within: Callable[..., bool]
     covers: Callable[..., bool]
+    intersection: Callable[..., Set]
     image_of: Callable[..., Set]
     preimage_of: Callable[..., Set]
     domain: Callable[..., Set] | None
@@ -28,6 +29,8 @@ class Shape(NamedTuple):
 
 
 class Comprehension(LazySet):
+    is_given_by_formula = True
+
     def __init__(self, shape: Shape, *captured: Value) -> None:
         self.shape = shape
         self.captured = captured
@@ -49,6 +52,11 @@ class Comprehension(LazySet):
         if isinstance(other, LazySet) and (other.is_universe() or self.same(other)):
             return True
         return self.shape.within(*self.captured, other)
+
+    def __and__(self, other: Set) -> Set:
+        if isinstance(other, frozenset):
+            return super().__and__(other)
+        return self.shape.intersection(*self.captured, other)
 
     def covers(self, other: LazySet) -> bool:
         return self.shape.covers(*self.captured, other)

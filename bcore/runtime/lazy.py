@@ -27,6 +27,8 @@ EMPTY: frozenset[Value] = frozenset()
 
 
 class LazySet:
+    is_given_by_formula = False
+    """Then the solver can take another lazy set into account when it lists this one."""
     _listed: frozenset[Value] | None = None
     _unlistable: Undecided | None = None
 
@@ -165,9 +167,12 @@ class LazySet:
     __ror__ = __or__
 
     def __and__(self, other: Set) -> Set:
+        if isinstance(other, LazySet) and other.is_given_by_formula:
+            return other & self
         return _intersection(other, self)
 
-    __rand__ = __and__
+    def __rand__(self, other: frozenset[Value]) -> Set:
+        return _intersection(other, self)
 
     def __sub__(self, other: Set) -> Set:
         return _difference(self, other)
@@ -215,6 +220,15 @@ class Derived(LazySet):
         if self.operator in ("\\/", "/\\", "-"):
             for operand in self.operands:
                 yield from operand.probes() if isinstance(operand, LazySet) else operand
+
+    def within(self, other: Set) -> bool:
+        if self.operator == "\\/":
+            return all(operand <= other for operand in self.operands)
+        if self.operator in ("/\\", "-"):
+            with suppress(Undecided):
+                if self.operands[0] <= other:
+                    return True
+        return super().within(other)
 
     def image_of(self, value: Value) -> Set:
         return self._image(value) if self._image else super().image_of(value)

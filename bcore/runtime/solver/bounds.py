@@ -64,14 +64,12 @@ class Network:
         ]
 
     def _term(self, formula: Formula) -> Term:
-        if not self._is_open(formula):
-            if formula not in self._slots:
-                self.leaves.append(formula)
-        elif formula.op in _ARITHMETIC:
+        is_open = self._is_open(formula)
+        if formula.op is Op.INTERVAL or (is_open and formula.op in _ARITHMETIC):
             return Term(formula.op, tuple(map(self._term, formula.args)))
-        elif formula.op is Op.INTERVAL:
-            return Term(Op.INTERVAL, tuple(map(self._term, formula.args)))
-        key = formula.value if formula.op is Op.SYMBOL and self._is_open(formula) else formula
+        if not is_open and formula not in self._slots:
+            self.leaves.append(formula)
+        key = formula.value if is_open and formula.op is Op.SYMBOL else formula
         return Term(Op.SYMBOL, slot=self._slots.setdefault(key, len(self._slots)))
 
     def narrowed(self, *leaves: Callable[[], Value]) -> list[Box] | None:
@@ -126,7 +124,7 @@ def hull(value: Value) -> Box:
     if isinstance(value, Integers):
         return _capped(value.low, value.high)
     if isinstance(value, frozenset):
-        return _capped(min(value), max(value)) if value else EVERYTHING
+        return _capped(min(value), max(value)) if value else (1, 0)
     if isinstance(value, Derived) and value.operator in ("-", "/\\"):
         return hull(value.operands[0])
     return EVERYTHING

@@ -30,8 +30,9 @@ _WORTH_OF_A_SOLUTION = 0.002
 _MOST_REFUTED = 20
 """A witness would have ended the search, so these candidates were all ill-defined."""
 
-CUT = Fault("an infinite set was cut down")
-"""A watched generator yields this beside the warning, and None as a sign of life."""
+
+class Cut(Fault):
+    """The warning that an infinite set was cut down. Z3 may yet make it needless."""
 
 
 class Need(Enum):
@@ -53,8 +54,10 @@ class Escalation:
     """Solves for the other unknowns, given the inputs and then these ones."""
 
     def __call__(self, planned: Iterator[Any], *values: Value) -> Iterator[Any]:
+        """`planned` yields solutions, faults, cuts, and None as a sign of life."""
         rival, doubt = _Rival(self, values), None
-        turn = FIRST_TURN
+        cuts: dict[str, None] = {}
+        warnings, turn = self.expressions.context.warnings, FIRST_TURN
         end = perf_counter() + turn
         for outcome in planned:
             if outcome is None:
@@ -63,19 +66,21 @@ class Escalation:
                         return
                     turn *= 2
                     end = perf_counter() + turn
-            elif outcome is CUT:
-                doubt = doubt or CUT
+            elif isinstance(outcome, Cut):
+                cuts[outcome.reason] = None
             elif isinstance(outcome, Undecided):
                 doubt = outcome
                 if self.need is Need.ALL:
                     break
             elif rival.is_new(outcome):
+                warnings |= cuts
                 left = end - perf_counter()
                 yield outcome
                 end = perf_counter() + left + _WORTH_OF_A_SOLUTION
-        if doubt is None or (doubt is CUT and rival.seen):
+        if (doubt or (cuts and not rival.seen)) and (yield from rival.run(inf)):
             return
-        if not (yield from rival.run(inf)) and doubt is not CUT:
+        warnings |= cuts
+        if doubt:
             yield doubt
 
 

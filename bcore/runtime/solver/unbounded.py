@@ -14,7 +14,7 @@ from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import Derived, LazySet, Set, Value, settle
 from bcore.runtime.order import ordered
 from bcore.runtime.solver.bounds import Box, Network
-from bcore.runtime.solver.escalation import CUT, Need
+from bcore.runtime.solver.escalation import Cut, Need
 from bcore.runtime.spaces import (
     Integers,
     Relations,
@@ -128,5 +128,7 @@ class Candidates(NamedTuple):
             return Undecided(f"nothing bounds the values of {name}", reference(self.symbol))
         low, high = self._window
         message = f"{place}: nothing bounds {name}; only values within {low}..{high} are tried"
+        if self.watched:
+            return Cut(message)
         self.context.warnings[message] = None
-        return CUT if self.watched else None
+        return None

@@ -151,7 +151,7 @@ class Problem:
         if type_ is STRING:
             names = [int(self._script.text(text)) for text, _ in self._algebra.entries(values)]
             return self._script.declare("Int", (min(names, default=0), max(names, default=0)))
-        return self._integer(hull(values) if values != frozenset() else (0, 0))
+        return self._integer(hull(values))
 
     def _declare_set(self, element: Type, values: Set) -> Members:
         def flag(certain: bool = False) -> Truth:

@@ -1,0 +1,146 @@
+"""Every way of solving is held to trying all values, on generated predicates."""
+
+import random
+import re
+from itertools import product
+
+import pytest
+
+from bcore.loading import load_text
+from bcore.model.formula import conjuncts
+from bcore.runtime.compiler import Compiler
+from bcore.runtime.faults import Fault, Undecided
+from bcore.runtime.solver import escalation, loops, planner
+
+RANGES = {"x": "-2..2", "y": "0..2", "s": "POW(0..1)", "f": "0..1 +-> 0..1", "p": "{1} * (1..2)"}
+FORMS = {
+    "P": """I = I; I /= I; I < I; I <= I; I >= I; I : S; I /: S; S <: S; S = S; S <<: S;
+        I |-> I : R;
+        x = I; y = I; s = S; R = R; p = (I, I); (P or P); (P => P); (P <=> P); not(P); (P & P);
+        !i.(i : S => Q); #i.(i : S & Q); #i.(i > I & i < 4 & Q); card(s) = I; dom(f) = S;
+        ran(f) <: S; R : S --> S; R : S >+> S; R : S +->> S; R : seq(S); card(f) < I; p : R""",
+    "Q": "i /= I; i : S; f(i) < I; i + I = I; (i : dom(f) => f(i) = I); i |-> I : R",
+    "I": """x; y; x; y; 0; 1; 2; (I + I); (I - I); (I * I); (I / I); (I mod I); (-I); (I ** 2);
+        f(I);
+        card(S); max(S); min(S); prj1(INTEGER, INTEGER)(p); SIGMA(j).(j : S | j + I);
+        IF P THEN I ELSE I END""",
+    "S": """s; s; {I}; {I, I}; (0..y); (1..2); (S \\/ S); (S /\\ S); (S - S); dom(R); ran(R); R[S];
+        {i | i : S & Q}""",
+    "R": """f; f; {I |-> I}; R~; (R <+ R); (S <| R); (R |>> S); (R;R); (S * S); id(S);
+        closure1(R); %j.(j : S | j + I); [I, I]""",
+}
+LEAVES = {"P": ["x < y"], "Q": ["i /= x"], "I": ["x", "y", "1"], "S": ["s", "{y}"], "R": ["f"]}
+
+
+def generate(sort, depth, rng):
+    forms = re.split(r";\s+", FORMS[sort]) if depth else LEAVES[sort]
+    form = f" {rng.choice(forms)} "
+    return "".join(
+        generate(letter, depth - 1, rng)
+        if letter in FORMS and not (before.isalpha() or after.isalpha())
+        else letter
+        for before, letter, after in zip(form, form[1:], form[2:], strict=False)
+    )
+
+
+def problem(seed):
+    rng = random.Random(seed)
+    parts = [generate("P", rng.choice((1, 2, 2, 3)), rng) for _ in range(rng.choice((1, 2, 3)))]
+    used = [f"{name} : {values}" for name, values in RANGES.items()]
+    rng.shuffle(used)
+    return machine(", ".join(RANGES), " & ".join(used + parts))
+
+
+def machine(constants, properties):
+    return load_text(f"MACHINE M CONSTANTS {constants} PROPERTIES {properties} END")
+
+
+def solve(model, **options):
+    outcomes = list(Compiler(model, **options).solutions(model.constants, model.properties, ())())
+    faults = [outcome for outcome in outcomes if isinstance(outcome, Fault)]
+    return [outcome for outcome in outcomes if isinstance(outcome, tuple)], faults
+
+
+def by_trying_all(model):
+    compiler = Compiler(model)
+    parts = conjuncts(model.properties)
+    ranges = {part.args[0].value: compiler.evaluate(part.args[1]) for part in parts[: len(RANGES)]}
+    tests = [compiler.formula(part, model.constants) for part in parts[len(RANGES) :]]
+    solutions, doubtful = set(), set()
+    for values in product(*[ranges[symbol] for symbol in model.constants]):
+        try:
+            if all(test(*values) for test in tests):
+                solutions.add(values)
+        except Fault:
+            doubtful.add(values)
+    return solutions, doubtful
+
+
+@pytest.fixture(params=["planned", "eager", "z3"])
+def solver(request, monkeypatch):
+    if request.param != "planned":
+        monkeypatch.setattr(planner, "_FEW", 1)
+        monkeypatch.setattr(planner, "_MANY", 2)
+    if request.param == "z3":
+        monkeypatch.setattr(loops, "_HARD", 200)
+        monkeypatch.setattr(escalation, "FIRST_TURN", -1)
+        run = escalation._Rival.run
+        monkeypatch.setattr(escalation._Rival, "run", lambda rival, _: run(rival, 60))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_solutions_are_those_found_by_trying_all_values(solver, seed):
+    model = problem(seed)
+    expected, doubtful = by_trying_all(model)
+    found, faults = solve(model)
+    assert len(set(found)) == len(found)
+    assert expected <= set(found) <= expected | doubtful
+    assert not any(isinstance(fault, Undecided) for fault in faults)
+    assert doubtful or not faults
+
+
+@pytest.mark.parametrize(
+    ("constants", "properties", "count"),
+    [
+        ("q", "q : 1..6 >-> 1..6 & !(i, j).(i : 1..6 & j : 1..i-1 => q(i)-q(j) /: {i-j, j-i})", 4),
+        ("s", "s <: 1..40 & card(s) = 2 & !(a, b).(a : s & b : s => a - b < 2)", 39),
+        ("f", "f : NATURAL +-> BOOL & dom(f) = {70, 80}", 4),
+        ("x, y", "x : NATURAL & y : NATURAL & 3 * x + 5 * y = 100", 7),
+        ("x", "x = 100 or x = 200 or x : 100..102", 4),
+        ("c, x", "c : BOOL & (c = TRUE => x = 50) & (c = FALSE => x = 60)", 2),
+        ("x", "#y.(y : 10..20 & x = y / 5)", 3),
+        ("r", "r'a = 7 & r'b : {8, 9} & r : struct(a: INTEGER, b: INTEGER)", 2),
+        ("n, f", "f = %i.(i : NATURAL | IF i < 2 THEN i ELSE f(i-1) + f(i-2) END) & n = f(90)", 1),
+        ("x, y", "x < y & y < x", 0),
+        (
+            ", ".join(f"b{i}" for i in range(60)),
+            " & ".join(f"b{i} : {{{i}}}" for i in range(60)),
+            1,
+        ),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_counts(constants, properties, count):
+    found, faults = solve(machine(constants, properties))
+    assert (len(found), faults) == (count, [])
+
+
+@pytest.mark.parametrize(
+    ("bound", "tried"),
+    [("x : INTEGER", [-1, 0, 1, 2, 3]), ("x > 10", [11]), ("x < 2", [-1, 0, 1]), ("x < -5", [-6])],
+)
+def test_an_unbounded_integer_is_tried_as_in_prob_with_a_warning(bound, tried):
+    model = machine("x", bound)
+    compiler = Compiler(model, ordered=True)
+    assert [x for (x,) in compiler.solutions(model.constants, model.properties, ())()] == tried
+    assert ["nothing bounds x" in warning for warning in compiler.warnings] == [True]
+
+
+def test_no_solution_in_the_window_is_not_taken_for_no_solution():
+    found, faults = solve(machine("x", "x : NATURAL & x mod 100 = 99"))
+    assert (found, [type(fault) for fault in faults]) == ([], [Undecided])
+
+
+def test_an_ill_defined_candidate_does_not_hide_the_others():
+    found, faults = solve(machine("x", "x : -1..1 & 1 / x /= 5"), ordered=True)
+    assert (found, [fault.kind for fault in faults]) == ([(-1,), (1,)], ["well-definedness"])
