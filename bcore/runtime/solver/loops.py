@@ -200,12 +200,15 @@ class _Excuse:
     @cached_property
     def _rest(self) -> tuple[Compiled, list[str]]:
         failed, *later = self._steps[self._at :]
-        lost = set(_bound_by([failed]))
-        rest = [step.predicate for step in later if lost.isdisjoint(step.predicate.free)]
-        used = frozenset[Symbol]().union(*[predicate.free for predicate in rest])
-        unknowns = [symbol for symbol in _bound_by(later) if symbol in used]
+        solver = Solver(self._expressions, Need.WITNESS)
+        rest = [step.predicate for step in later]
+        unknowns = list(_bound_by([failed, *later]))
+        if solver.plan(unknowns, rest, self._names).cost > _HARD:
+            # Without the step that failed, the search for its symbol may have no end.
+            rest = [part for part in rest if part.free.isdisjoint(_bound_by([failed]))]
+        used = conjunction(rest).free
         inputs = [s for s in used if s in self._names and s not in unknowns]
-        solve = Solver(self._expressions, Need.WITNESS).generator(unknowns, rest, inputs, ())
+        solve = solver.generator([s for s in unknowns if s in used], rest, inputs, ())
         return solve, [self._names[symbol] for symbol in inputs]
 
     def __call__(self, fault: Fault, variables: Mapping[str, Value]) -> Iterator[Fault]:

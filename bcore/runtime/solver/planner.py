@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
-from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, replace
+from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, reference, replace
 from bcore.model.types import INTEGER, PairType, RecordType, SetType
 from bcore.runtime.lazy import Value
 from bcore.runtime.solver import rewriting
@@ -285,7 +285,9 @@ class _Planner:
             self._steps.append(
                 Split(conjunction(self._pending.values()), (*others, *pieces), [Case(tuple(rest))])
             )
-            self._steps.append(Bind(TRUE, symbol, built))
+            self._steps.append(
+                Bind(rewriting.node(Op.EQUAL, reference(symbol), built), symbol, built)
+            )
             self._finish()
             return True
         return False
