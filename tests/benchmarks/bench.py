@@ -13,6 +13,9 @@ from programs import BSCOPE, Answer, read_bscope
 LONG_RUN = 3.0
 """Seconds. Noise matters little to a longer run, which is therefore not repeated."""
 
+OUR_CAP = 90.0
+"""Seconds after which a run of bscope has failed."""
+
 
 class Figures(NamedTuple):
     seconds: float
@@ -58,15 +61,17 @@ class Bench:
         """Time `bscope COMMAND MODEL FLAGS`, which must count `count` if that is known."""
         print(f"{model.name} {' '.join(flags)}", file=sys.stderr)
         call = [BSCOPE, *command, str(model), "--json", *flags]
-        ours = [measure(call, self.cap)]
+        ours = [measure(call, OUR_CAP)]
         answer = self._our_answer(model, ours[0], count)
-        setting, peer_call, theirs = self._best_setting(peer, model, answer)
+        # A lower bound of less than two would say nothing.
+        cap = max(self.cap, 2 * ours[0].seconds)
+        setting, peer_call, theirs = self._best_setting(peer, model, answer, cap)
         for _ in range(self.repeat - 1):
             if answer and not is_settled(ours):
-                ours.append(measure(call, self.cap))
+                ours.append(measure(call, OUR_CAP))
                 answer = self._our_answer(model, ours[-1], answer.count)
             if theirs and not is_settled(theirs):
-                theirs.append(measure(peer_call, self.cap))
+                theirs.append(measure(peer_call, cap))
         return Outcome(answer, summarise(ours), summarise(theirs, setting) if theirs else None)
 
     def _our_answer(self, model, run, count):
@@ -79,13 +84,12 @@ class Bench:
             return None
         return answer
 
-    def _best_setting(self, peer, model, answer):
+    def _best_setting(self, peer, model, answer, cap):
         """The name, the command and the one run so far of the peer's fastest setting."""
         best = ("", [], [])
         program = self._find(peer, model) if peer and answer else None
         if program is None:
             return best
-        cap = self.cap
         for setting, arguments in peer.settings(model, answer).items():
             run = measure([program, *arguments], cap)
             if run.capped or peer.count(run) == answer.count:

@@ -19,7 +19,7 @@ def conditions(bench):
     memory = psutil.virtual_memory().total / 2**30
     return (
         f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
-        f"Python {platform.python_version()}; runs capped at {bench.cap:g} s."
+        f"Python {platform.python_version()}; peers capped at {bench.cap:g} s."
     )
 
 
@@ -33,7 +33,7 @@ def conditions(bench):
     help="The folder with corpus/ and tools/.",
 )
 @click.option("--peers", type=FOLDER, multiple=True, help="Look here for peers, before PATH.")
-@click.option("--cap", default=60.0, help="Seconds after which a run is stopped.")
+@click.option("--cap", default=30.0, help="Seconds after which a peer is stopped.")
 @click.option("--repeat", type=click.IntRange(1), default=3, help="Runs of a short case.")
 @click.option("--match", default="", help="Only the corpus models whose name contains this.")
 def main(suites, shared, peers, cap, repeat, match):

@@ -53,7 +53,8 @@ def prob_settings(model, ours):
     plain = [str(model), "-model_check", "-noass", "-nogoal"]
     plain += [flag for kind, flag in spared.items() if kind in ours.findings]
     plain += [word for limit in lifted for word in ("-p", limit, "10000000")]
-    return {"reuse": [*plain, "-p", "OPERATION_REUSE", "full"], "plain": plain}
+    reuse = ["-p", "OPERATION_REUSE", "full", "-p", "COMPRESSION", "TRUE"]
+    return {"reuse": [*plain, *reuse], "plain": plain}
 
 
 def b2program_settings(model, ours):

@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 
-from bench import summarise
+from bench import OUR_CAP, summarise
 from measure import measure
 from programs import B2PROGRAM, BSCOPE, CHECK, LTSMIN, PROB
 from tables import MISSING, comparison, megabytes, number, our_cells, seconds, table, times
@@ -126,7 +126,7 @@ def loading(bench):
         model = bench.scratch / f"Counters{lines}.mch"
         model.write_text(counters(lines))
         call = [BSCOPE, "eval", str(model), "counter0 + 1"]
-        runs = [measure(call, bench.cap) for _ in range(bench.repeat)]
+        runs = [measure(call, OUR_CAP) for _ in range(bench.repeat)]
         if any(run.stdout.strip() != "1" for run in runs):
             bench.failures.append(f"{model.name}: not loaded")
         figures[lines] = summarise(runs)
