@@ -58,8 +58,7 @@ class _Flattening:
         self._all_variables = [v for variables in names.variables.values() for v in variables]
         self._dropped = set(self._all_variables).difference(self._variables)
         """The abstract variables that a refinement has replaced."""
-        own_calls = preferences.flag("ALLOW_LOCAL_OPERATION_CALLS", False)
-        self._operations = Operations(development, names, self._typer, own_calls)
+        self._operations = Operations(development, names, self._typer, preferences)
 
     def machine(self) -> Machine:
         development, typer, main = self._development, self._typer, self._development.main

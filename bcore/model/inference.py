@@ -75,6 +75,11 @@ class Typer:
         self._depth -= 1
         return typed
 
+    def adopt(self, node: Formula) -> Formula:
+        """Have `finish` fill in the type of a node that was put together from typed ones."""
+        self._nodes.append(node)
+        return node
+
     def error(self, message: str, span: Span, hint: str = "") -> None:
         self._errors.setdefault((message, span), Diagnostic(message, span, hint))
         if len(self._errors) >= MAX_ERRORS:
@@ -127,8 +132,7 @@ class Typer:
             self._undecided.append(decide)
 
     def _node(self, model: Formula, args: Iterable[Formula], type_: Term) -> Formula:
-        self._nodes.append(Formula(model.op, tuple(args), model.span, type_, model.value))
-        return self._nodes[-1]
+        return self.adopt(Formula(model.op, tuple(args), model.span, type_, model.value))
 
     def _failed(self, formula: Formula, message: str, hint: str = "") -> Formula:
         """Report an error, and give a node that fits anywhere, so that no others follow."""

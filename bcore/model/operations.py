@@ -10,6 +10,7 @@ from bcore.model.formula import Symbol, conjunction, conjuncts, reference
 from bcore.model.inference import Typer
 from bcore.model.machine import Operation
 from bcore.model.namespace import Namespace
+from bcore.model.preferences import Preferences
 from bcore.model.reduction import Callee, Context, Reducer
 from bcore.model.scope import Scope
 from bcore.model.substitution import access
@@ -21,13 +22,12 @@ _Table = dict[str, Callee]
 
 class Operations:
     def __init__(
-        self, development: Development, names: Namespace, typer: Typer, own_calls: bool
+        self, development: Development, names: Namespace, typer: Typer, preferences: Preferences
     ) -> None:
-        """`own_calls` lets an operation call the others of its own machine."""
         self._development = development
         self._typer = typer
-        self._own_calls = own_calls
-        self.reducer = Reducer(typer)
+        self._own_calls = preferences.flag("ALLOW_LOCAL_OPERATION_CALLS", False)
+        self.reducer = Reducer(typer, preferences)
         self.contexts: dict[Instance, Context] = {}
         self._offered: dict[Instance, _Table] = {}
         for instance in development.instances:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, reference
+from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, conjuncts, reference
 from bcore.model.inference import Typer
 from bcore.model.machine import Operation
+from bcore.model.preferences import Preferences
 from bcore.model.scope import Scope
+from bcore.model.simultaneous import agreeing, written_twice
 from bcore.model.substitution import (
     SKIP,
     Any,
@@ -52,8 +54,9 @@ class Callee(NamedTuple):
 
 
 class Reducer:
-    def __init__(self, typer: Typer) -> None:
+    def __init__(self, typer: Typer, preferences: Preferences) -> None:
         self._typer = typer
+        self._simultaneous = preferences.flag("ALLOW_SIMULTANEOUS_ASSIGNMENTS", False)
         self._calls: list[OperationDeclaration] = []
         self._inlined = 0
         self._depth = 0
@@ -67,7 +70,9 @@ class Reducer:
         ):
             guards.append(self._typer.predicate(body.formulas[0], context.scope))
             body = body.bodies[0]
-        guard = conjunction(guards, guards[0].span) if guards else TRUE
+        guard = _without_typing(conjunction(guards, guards[0].span), results) if guards else TRUE
+        for result in guard.free.intersection(results):
+            self._typer.error(f"the result {result.name} has no value yet", guard.span)
         reduced = self.substitution(body, context)
         return Operation(name, parameters, results, guard, reduced, declaration.span)
 
@@ -91,7 +96,9 @@ class Reducer:
     def _reduce(self, statement: Statement, context: Context) -> Substitution:
         match statement.kind:
             case Kind.ASSIGN:
-                return self._assignments(statement.targets, statement.formulas, context)
+                return self._assignments(
+                    statement.targets, statement.formulas, statement.span, context
+                )
             case Kind.ELEMENT | Kind.SUCH_THAT:
                 return self._nondeterministic(statement, context)
             case Kind.CALL:
@@ -105,13 +112,27 @@ class Reducer:
             )
         conditions = [self._typer.predicate(each, context.scope) for each in statement.formulas]
         bodies = [self.substitution(body, context) for body in statement.bodies]
+        if statement.kind is Kind.PARALLEL:
+            return self._together(bodies, statement.span)
         return _compound(statement, bound, conditions, bodies)
 
     def _assignments(
-        self, targets: Sequence[Formula], values: Sequence[Formula], context: Context
+        self, targets: Sequence[Formula], values: Sequence[Formula], span: Span, context: Context
     ) -> Substitution:
         pairs = zip(targets, values, strict=True)
-        return _together([self._assignment(target, value, context) for target, value in pairs])
+        return self._together([self._assignment(*pair, context) for pair in pairs], span)
+
+    def _together(self, parts: list[Substitution], span: Span) -> Substitution:
+        flat = [x for part in parts for x in (part.parts if isinstance(part, Parallel) else [part])]
+        if len(flat) == 1:
+            return flat[0]
+        shared = written_twice(flat)
+        if shared and self._simultaneous:
+            return agreeing(flat, shared, span, self._typer)
+        for variable in shared:
+            hint = "merge the assignments, as in f := f <+ {a |-> 1, b |-> 2}"
+            self._typer.error(f"{variable.name} is assigned twice in parallel", span, hint)
+        return Parallel(tuple(flat))
 
     def _assignment(self, target: Formula, value: Formula, context: Context) -> Substitution:
         while target.op in (Op.APPLY, Op.FIELD):
@@ -138,7 +159,7 @@ class Reducer:
         targets, (formula,) = statement.targets, statement.formulas
         chosen = tuple([self._typer.symbol(target.span.text, target.span) for target in targets])
         values = [reference(symbol) for symbol in chosen]
-        body = self._assignments(targets, values, context)
+        body = self._assignments(targets, values, statement.span, context)
         scope = Scope(context.scope)
         if statement.kind is Kind.ELEMENT:
             formula = Formula(Op.MEMBER, (tuple_of(values), formula), statement.span)
@@ -149,7 +170,11 @@ class Reducer:
                 elif old := context.scope.find(target.value):
                     scope.define(target.value + "$0", old)
                     scope.define(target.value, value)
-        return Any(chosen, self._typer.predicate(formula, scope), body)
+        condition = self._typer.formula(formula, scope)
+        if condition.type is not None and condition.op is not Op.NAME:
+            hint = "to choose an element of a set, write ::"
+            self._typer.error("expected a predicate in brackets after :", formula.span, hint)
+        return Any(chosen, condition, body)
 
     def _loop(self, statement: Statement, context: Context) -> Substitution:
         """In its invariant and variant, `x$0` is the value that x had before the loop."""
@@ -182,17 +207,26 @@ class Reducer:
         return self._typer.predicate(Formula(Op.AND, tuple(equations)), scope)
 
     def _call(self, statement: Statement, context: Context) -> Substitution:
-        (call,) = statement.formulas
+        (call,), targets = statement.formulas, statement.targets
         name, *arguments = call.args if call.op is Op.APPLY else (call,)
         callee = self._callee(name, len(arguments), statement, context)
         if callee is None:
             return SKIP
         parameters, results, inner = self._open(callee)
         passed = self._equations(parameters, arguments, context.scope)
-        body = self._inline(callee.declaration, inner, statement.span)
-        if results:
+        variables = [self._variable(each, context) for each in targets if each.op is Op.NAME]
+        shared = [each for each in variables if each and each not in inner.variables]
+        if len(set(shared)) == len(results):
+            # As B defines it, the caller's variables take the place of the results.
+            inner = inner._replace(locals=inner.locals.union(shared))
+            for result, variable in zip(results, shared, strict=True):
+                inner.scope.define(result.name, reference(variable))
+                result.type = variable.type
+            body = self._inline(callee.declaration, inner, statement.span)
+        else:
+            body = self._inline(callee.declaration, inner, statement.span)
             values = [reference(result, statement.span) for result in results]
-            returned = self._assignments(statement.targets, values, context)
+            returned = self._assignments(targets, values, statement.span, context)
             body = Var(results, Sequential((body, returned)))
         return Any(parameters, passed, body) if parameters else body
 
@@ -223,9 +257,25 @@ class Reducer:
         counted, size = self._inlined, self._typer.size
         self._calls.append(called)
         body = self.substitution(called.body, context)
+        if called.results and isinstance(body, Assert) and called.body.kind is Kind.PRE:
+            meanings = [context.scope.entries[result.name] for result in called.results]
+            condition = _without_typing(body.condition, [meaning.value for meaning in meanings])
+            body = Assert(condition, body.message, body.body)
         self._calls.pop()
         self._inlined = max(self._inlined, counted + self._typer.size - size)
         return body
+
+
+def _without_typing(precondition: Formula, results: Sequence[Symbol]) -> Formula:
+    """Without the conjuncts `result : T`, by which Atelier B's users give a result its type."""
+    if precondition.free.isdisjoint(results):
+        return precondition
+    kept = [
+        each
+        for each in conjuncts(precondition)
+        if each.op not in (Op.MEMBER, Op.SUBSET) or each.args[0].value not in results
+    ]
+    return conjunction(kept, precondition.span)
 
 
 def _updated(target: Formula, value: Formula) -> Formula:
@@ -263,9 +313,7 @@ def _compound(
             return Any(bound, conditions[0], bodies[0])
         case Kind.VAR:
             return Var(bound, bodies[0])
-        case Kind.SEQUENTIAL:
-            return Sequential(tuple(bodies))
-    return _together(bodies)
+    return Sequential(tuple(bodies))
 
 
 def _first_match(conditions: list[Formula], bodies: list[Substitution]) -> Substitution:
@@ -279,8 +327,3 @@ def _first_match(conditions: list[Formula], bodies: list[Substitution]) -> Subst
     for condition, body in zip(conditions[::-1], bodies[-2::-1], strict=True):
         result = If(condition, body, result)
     return result
-
-
-def _together(parts: list[Substitution]) -> Substitution:
-    flat = [x for part in parts for x in (part.parts if isinstance(part, Parallel) else (part,))]
-    return flat[0] if len(flat) == 1 else Parallel(tuple(flat))

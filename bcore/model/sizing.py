@@ -50,8 +50,8 @@ class Sizing:
         """The elements of a set that `_given_sets` accepts."""
         if original.op is Op.CARTESIAN:
             return list(product(*map(self.values, original.args)))
-        first = self._facts.integer(original.args[0]) if original.op is Op.INTERVAL else 0
-        return range(first or 0, (first or 0) + self._count(original))
+        first = self._integer(original.args[0]) if original.op is Op.INTERVAL else 0
+        return range(first, first + self._count(original))
 
     def _find_copy(self, fact: Formula) -> None:
         if fact.op is not Op.MEMBER or fact.args[1].value is not _BIJECTION:
@@ -77,7 +77,10 @@ class Sizing:
             for factor in original.args:
                 yield from self._given_sets(factor)
         elif original.op is Op.INTERVAL:
-            yield from (None for bound in original.args if self._facts.integer(bound) is None)
+            for bound in original.args:
+                counted = bound.args[0] if bound.op is Op.CARD else None
+                if self._facts.integer(bound) is None:
+                    yield from self._given_sets(counted) if counted else [None]
         elif (given := whole_set(original)) in self.copies:
             yield from (given, *self._given_sets(self.copies[given].original))
         elif original.op is not Op.UNIVERSE or original.type != SetType(BOOL):
@@ -87,10 +90,14 @@ class Sizing:
         if original.op is Op.CARTESIAN:
             return prod(map(self._count, original.args))
         if original.op is Op.INTERVAL:
-            low, high = (self._facts.integer(bound) or 0 for bound in original.args)
+            low, high = map(self._integer, original.args)
             return max(0, high - low + 1)
         given = whole_set(original)
         return len(self._settle(given).elements) if given else 2
+
+    def _integer(self, bound: Formula) -> int:
+        known = self._facts.integer(bound)
+        return self._count(bound.args[0]) if known is None else known
 
     def _listing(self, given: GivenSet) -> list[Symbol]:
         return next(filter(self._facts.all_distinct, self._facts.listings[given]), [])

@@ -143,26 +143,29 @@ def _one_of(branches: list[Access]) -> Access:
     return Access(frozenset.union(*[branch.reads for branch in branches]), must, writes - must)
 
 
+def rebuilt(
+    substitution: Substitution,
+    formula: Callable[[Formula], Formula],
+    part: Callable[[Substitution], Substitution],
+) -> Substitution:
+    """A copy in which the two functions have changed the formulas and the parts just below it."""
+    match substitution:
+        case Assign(target, value):
+            return Assign(target, formula(value))
+        case Any(symbols, condition, body):
+            return Any(symbols, formula(condition), part(body))
+        case Assert(condition, message, body):
+            return Assert(formula(condition), message, part(body))
+        case If(condition, then, otherwise):
+            return If(formula(condition), part(then), part(otherwise))
+        case Choice(parts) | Parallel(parts) | Sequential(parts):
+            return type(substitution)(tuple([part(each) for each in parts]))
+        case Var(symbols, body):
+            return Var(symbols, part(body))
+        case While(condition, body, invariant, variant, span):
+            return While(formula(condition), part(body), formula(invariant), formula(variant), span)
+
+
 def map_formulas(substitution: Substitution, change: Callable[[Formula], Formula]) -> Substitution:
     """The same substitution, with `change` applied to each of its formulas."""
-
-    def visit(part: Substitution) -> Substitution:
-        match part:
-            case Assign(target, value):
-                return Assign(target, change(value))
-            case Any(symbols, condition, body):
-                return Any(symbols, change(condition), visit(body))
-            case Assert(condition, message, body):
-                return Assert(change(condition), message, visit(body))
-            case If(condition, then, otherwise):
-                return If(change(condition), visit(then), visit(otherwise))
-            case Choice(parts) | Parallel(parts) | Sequential(parts):
-                return type(part)(tuple([visit(each) for each in parts]))
-            case Var(symbols, body):
-                return Var(symbols, visit(body))
-            case While(condition, body, invariant, variant, span):
-                return While(
-                    change(condition), visit(body), change(invariant), change(variant), span
-                )
-
-    return visit(substitution)
+    return rebuilt(substitution, change, lambda part: map_formulas(part, change))

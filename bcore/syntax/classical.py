@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from bcore.model.formula import Formula, Symbol
 from bcore.source import Source, Span, error_at
 from bcore.syntax.formulas import Labels, pragma_text, unquoted
+from bcore.syntax.hints import hint
 from bcore.syntax.parser import Parser, Token
 from bcore.syntax.statements import StatementBuilder
 from bcore.syntax.tree import (
@@ -62,11 +62,7 @@ def _parse(source: Source, start: str, labels: Labels) -> Any:
 @cache
 def _parser() -> Parser:
     starts = ("component", "definition_file", "lone_formula")
-    return Parser(Path(__file__).with_suffix(".lark"), starts, TERMINALS, SYNONYMS, _hint)
-
-
-def _hint(previous: Token, token: Token, expected: Collection[str]) -> str:
-    return ""
+    return Parser(Path(__file__).with_suffix(".lark"), starts, TERMINALS, SYNONYMS, hint)
 
 
 class _ComponentBuilder(StatementBuilder):

@@ -10,6 +10,7 @@ from bcore.model.formula import Formula, Op, Symbol, conjuncts, literal
 from bcore.model.types import INTEGER, STRING
 from bcore.source import Span, error_at
 from bcore.syntax.chains import chain, tuple_of
+from bcore.syntax.hints import unclosed_message
 from bcore.syntax.limits import MAX_DIGITS
 from bcore.syntax.parser import Parser, Token
 from bcore.syntax.tree import Phrase, as_formula, name_node
@@ -78,6 +79,9 @@ class FormulaBuilder:
     def string(self, span: Span, token: Token) -> Formula:
         return literal(unquoted(token.text), STRING, span)
 
+    def unclosed(self, span: Span, token: Token) -> Formula:
+        raise error_at(unclosed_message(token), span)
+
     def template(self, span: Span, _: Token) -> Formula:
         """Text with `${E}` holes."""
         source, start, end = span.source, span.start + 3, span.end - 3
@@ -93,7 +97,7 @@ class FormulaBuilder:
 
     def _closing_brace(self, span: Span) -> int:
         depth = 0
-        for token in self._parser.tokens(span):
+        for token in self._parser.scanner.tokens(span):
             depth += (token.kind == "{") - (token.kind == "}")
             if depth == 0:
                 return token.span.start

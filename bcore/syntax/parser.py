@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from bcore.source import Diagnostic, InputError, Span, suggestion
-from bcore.syntax.limits import MAX_NESTING, make_room_for_nesting, too_deep
-from bcore.syntax.tables import END, Rule, load_tables
+from bcore.syntax.limits import MAX_ERRORS, MAX_NESTING, make_room_for_nesting, too_deep
+from bcore.syntax.recovery import LOOKAHEAD, expected_kinds, find_repair, progress
+from bcore.syntax.scanner import STRAY, Scanner, Token
+from bcore.syntax.tables import END, Rule, Tables, load_tables
 
-STRAY = "$STRAY"
-"""The kind of a character with which no token starts."""
+__all__ = ["END", "Parser", "Token"]
 
 _MAX_STACK = 4 * MAX_NESTING
 _MAX_CHOICES_SHOWN = 6
-
-
-class Token(NamedTuple):
-    kind: str
-    """The name of a terminal, or the text of a literal."""
-    text: str
-    """In its canonical spelling."""
-    span: Span
-
+_MAX_QUOTED = 30
+_BROKEN = object()
+"""In the place of what could not be built."""
 
 Hint = Callable[[Token, Token, Collection[str]], str]
 """Advice on a syntax error, from the token before, the offending one, and the kinds that fit."""
@@ -38,125 +33,134 @@ class Parser:
         self,
         grammar: Path,
         starts: Sequence[str],
-        classes: Mapping[str, Iterable[str]] = {},
-        synonyms: Mapping[str, str] = {},
-        hint: Hint | None = None,
+        classes: Mapping[str, Iterable[str]],
+        synonyms: Mapping[str, str],
+        hint: Hint,
         soft_keywords: bool = False,
     ) -> None:
-        self._tables = tables = load_tables(grammar, starts)
+        self._tables = load_tables(grammar, starts)
+        self.scanner = Scanner(self._tables, classes, synonyms)
         self._hint = hint
-        self._words = {literal: (literal, literal) for literal in tables.literals}
-        self._words |= {word: (kind, word) for kind, words in classes.items() for word in words}
-        patterns = "|".join(f"(?P<{name}>{pattern})" for name, pattern in tables.patterns.items())
-        named = re.compile(patterns)
+        self._soft_keywords = soft_keywords
 
-        def pattern_of(word: str) -> str | None:
-            match = named.fullmatch(word)
-            return match.lastgroup if match else None
-
-        for spelling, word in synonyms.items():
-            self._words[spelling] = self._words.get(word) or (pattern_of(word) or word, word)
-        keywords = {word: kind for word in self._words if (kind := pattern_of(word))}
-        self._soft = keywords if soft_keywords else {}
-        symbols = sorted(self._words.keys() - keywords.keys(), key=len, reverse=True)
-        self._scanner = re.compile("|".join([patterns, *map(re.escape, symbols), r"[\s\S]"]))
-
-    def tokens(self, span: Span) -> Iterator[Token]:
-        source, start, end = span
-        words, ignored = self._words, self._tables.ignored
-        last = start
-        for match in self._scanner.finditer(source.text, start, end):
-            text = match.group()
-            kind, text = words.get(text) or (match.lastgroup or STRAY, text)
-            if kind not in ignored:
-                start, last = match.span()
-                yield Token(kind, text, Span(source, start, last))
-        yield Token(END, "", Span(source, last, last))
-
-    def parse(
-        self, span: Span, start: str, builder: object, tokens: Iterable[Token] | None = None
-    ) -> Any:
+    def parse(self, span: Span, start: str, builder: object) -> Any:
         """Calls `builder.<rule>(span, *children)` for each rule; by default it gives a list.
 
-        `tokens`, which end with one of kind END, replace those of the grammar's own scanner.
+        Raises InputError with the syntax errors, and all that the builder has raised.
         """
         make_room_for_nesting()
-        table, rules = self._tables.states, self._tables.rules
-        first, accepting = self._tables.starts[start]
-        passes_on = [
-            rule.transparent and rule.children == [0] and not rule.spliced for rule in rules
-        ]
-        states, values, offsets = [first], list[Any](), list[int]()
-        previous = Token(END, "", span._replace(end=span.start))
-        for token in tokens or self.tokens(span):
-            if self._soft:
-                token = self._softened(token, states)
-            while (action := table[states[-1]].get(token.kind)) is not None and action < 0:
-                rule = rules[~action]
-                if rule.length == 1 and passes_on[~action]:
-                    states[-1] = table[states[-2]][rule.symbol]
-                else:
-                    base, end = len(values) - rule.length, previous.span.end
-                    covered = Span(span.source, offsets[base] if rule.length else end, end)
-                    values[base:] = [_reduce(rule, values[base:], covered, builder)]
-                    offsets[base:] = [covered.start if rule.length else token.span.start]
-                    states[base + 1 :] = [table[states[base]][rule.symbol]]
-                if token.kind == END and states[-1] == accepting:
-                    return values[-1]
-            if action is None:
+        run = _Run(self._tables, start, span, builder)
+        tokens = self.scanner.tokens(span)
+        if self._soft_keywords:
+            tokens = (self._softened(token, run.states) for token in tokens)
+        while token := run.feed(tokens):
+            # After a repair, an error at the very end is more likely the repair's than the user's.
+            if token.kind != END or not run.errors:
+                run.errors.append(self._unexpected(run.previous, token, run.states))
+            ahead = [token, *islice(tokens, LOOKAHEAD)]
+            repair = find_repair(self._tables, run.states, [each.kind for each in ahead])
+            if repair is None or token.kind == END or len(run.errors) >= MAX_ERRORS:
                 break
-            if len(states) > _MAX_STACK:
-                raise too_deep(token.span)
-            states.append(action)
-            values.append(token)
-            offsets.append(token.span.start)
-            previous = token
-        raise InputError(self._unexpected(previous, token, states))
+            run.drop(repair.dropped)
+            invented = [Token(kind, "", token.span) for kind in repair.inserted]
+            tokens = chain(invented, ahead[repair.skipped :], tokens)
+        if run.errors:
+            raise InputError(*sorted(run.errors, key=lambda error: error.span.start)[:MAX_ERRORS])
+        return run.values[-1]
 
     def _softened(self, token: Token, states: list[int]) -> Token:
-        if token.text not in self._soft or self._fits(token.kind, states):
+        kind = self.scanner.keywords.get(token.text)
+        if kind is None or progress(self._tables, states, [token.kind]):
             return token
-        kind = self._soft[token.text]
-        return Token(kind, token.span.text, token.span) if self._fits(kind, states) else token
-
-    def _fits(self, kind: str, states: list[int]) -> bool:
-        """Whether a token of this kind could come next. LALR tables alone promise too much."""
-        table, rules = self._tables.states, self._tables.rules
-        accepting = [last for _, last in self._tables.starts.values()]
-        states = states.copy()
-        while (action := table[states[-1]].get(kind)) is not None and action < 0:
-            rule = rules[~action]
-            del states[len(states) - rule.length :]
-            states.append(table[states[-1]][rule.symbol])
-            if kind == END and states[-1] in accepting:
-                return True
-        return action is not None
+        fits = progress(self._tables, states, [kind])
+        return Token(kind, token.span.text, token.span) if fits else token
 
     def _unexpected(self, previous: Token, token: Token, states: list[int]) -> Diagnostic:
-        kinds = (
-            self._tables.states[states[-1]].keys() - {r.symbol for r in self._tables.rules} - {END}
-        )
-        expected = sorted(kind for kind in kinds if self._fits(kind, states))
+        expected = expected_kinds(self._tables, states)
         if token.kind == END:
             message = "the text ends too early"
         elif token.kind == STRAY:
             message = f"unexpected character {token.text!r}"
         else:
-            message = f"unexpected '{token.span.text[:40]}'"
-        hint = self._hint(previous, token, expected) if self._hint else ""
-        return Diagnostic(message, token.span, hint or self._choices(token, expected))
+            message = f"unexpected '{token.span.text[:_MAX_QUOTED]}'"
+        hint = self._hint(previous, token, expected) or self._choices(token, expected)
+        return Diagnostic(message, token.span, hint)
 
     def _choices(self, token: Token, expected: list[str]) -> str:
-        literals = [kind for kind in expected if kind in self._tables.literals]
-        if token.text.isalpha() and (close := suggestion(token.text, literals)):
+        words = [word for word, (kind, _) in self.scanner.words.items() if kind in expected]
+        if token.text.isidentifier() and (close := suggestion(token.text, words)):
             return close
         if not expected or len(expected) > _MAX_CHOICES_SHOWN:
             return ""
-        shown = [f"'{k}'" if k in literals else k.lower().replace("_", " ") for k in expected]
+        shown = [f"'{k}'" if k in words else k.lower().replace("_", " ") for k in expected]
         return "expected " + " or ".join(shown)
 
 
-def _reduce(rule: Rule, parts: list[Any], span: Span, builder: object) -> Any:
+class _Run:
+    """The stacks of one parse: a value and an offset for each state but the first."""
+
+    def __init__(self, tables: Tables, start: str, span: Span, builder: object) -> None:
+        self._tables = tables
+        self._builder = builder
+        first, self._accepting = tables.starts[start]
+        self.states = [first]
+        self.values: list[Any] = []
+        self._offsets: list[int] = []
+        self.previous = Token(END, "", span._replace(end=span.start))
+        self.errors: list[Diagnostic] = []
+
+    def feed(self, tokens: Iterator[Token]) -> Token | None:
+        """Reads to the end, or gives the first token that does not fit."""
+        table, rules, states = self._tables.states, self._tables.rules, self.states
+        for token in tokens:
+            kind = token.kind
+            while (action := table[states[-1]].get(kind)) is not None and action < 0:
+                rule = rules[~action]
+                if rule.passes_on:
+                    states[-1] = table[states[-2]][rule.symbol]
+                else:
+                    self._reduce(rule, token)
+                if kind == END and states[-1] == self._accepting:
+                    return None
+            if action is None:
+                return token
+            if len(states) > _MAX_STACK:
+                raise too_deep(token.span)
+            states.append(action)
+            self.values.append(token if token.text else _BROKEN)
+            self._offsets.append(token.span.start)
+            self.previous = token
+        raise AssertionError("the last token is END")
+
+    def drop(self, count: int) -> None:
+        kept = len(self.values) - count
+        del self.states[kept + 1 :], self.values[kept:], self._offsets[kept:]
+
+    def _reduce(self, rule: Rule, following: Token) -> None:
+        base = len(self.values) - rule.length
+        source, _, end = self.previous.span
+        start = self._offsets[base] if rule.length else following.span.start
+        self.values[base:] = [
+            self._build(rule, self.values[base:], Span(source, min(start, end), end))
+        ]
+        self._offsets[base:] = [start]
+        self.states[base + 1 :] = [self._tables.states[self.states[base]][rule.symbol]]
+
+    def _build(self, rule: Rule, parts: list[Any], span: Span) -> Any:
+        if self.errors and any(part is _BROKEN for part in parts):
+            return _BROKEN
+        children = _children(rule, parts)
+        if rule.transparent and len(children) == 1:
+            return children[0]
+        method = getattr(self._builder, rule.action, None)
+        try:
+            return method(span, *children) if method else children
+        except InputError as error:
+            self.errors += error.diagnostics
+            return _BROKEN
+
+
+def _children(rule: Rule, parts: list[Any]) -> list[Any]:
     children: list[Any] = []
     for position in rule.children:
         if position is None:
@@ -167,9 +171,4 @@ def _reduce(rule: Rule, parts: list[Any], span: Span, builder: object) -> Any:
             children += parts[position]
         else:
             children = parts[position]  # Growing the list in place keeps long ones linear.
-    if not rule.action:
-        return children
-    if rule.transparent and len(children) == 1:
-        return children[0]
-    method = getattr(builder, rule.action, None)
-    return method(span, *children) if method else children
+    return children

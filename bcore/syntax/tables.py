@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 END = "$END"
-_FORMAT = 1
+_FORMAT = 2
 
 
 class Rule(NamedTuple):
@@ -28,6 +28,8 @@ class Rule(NamedTuple):
     spliced: list[int]
     transparent: bool
     """Whether an only child stands for the whole."""
+    passes_on: bool
+    """Whether that is always so: most steps of a parse, and they need no work."""
 
 
 class Tables(NamedTuple):
@@ -126,5 +128,6 @@ def _rule(rule: Any) -> Rule:
             spliced.append(position)
     name = str(rule.origin.name)
     action = "" if name.startswith("_") else str(rule.alias or name)
-    transparent = rule.options.expand1 and not rule.alias
-    return Rule(name, len(rule.expansion), action, children, spliced, transparent)
+    transparent = bool(rule.options.expand1 and action and not rule.alias)
+    passes_on = transparent and len(rule.expansion) == 1 and children == [0] and not spliced
+    return Rule(name, len(rule.expansion), action, children, spliced, transparent, passes_on)
