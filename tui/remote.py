@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from bcore.loading import PROB_SUFFIXES as PROB_SUFFIXES
 from bcore.loading import load
 from bcore.model.machine import Machine, Settings
 from bcore.pins import Checks, open_model

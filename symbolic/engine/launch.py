@@ -16,7 +16,13 @@ from symbolic.pins import Model
 from symbolic.processes import fork
 from symbolic.wire.network import Endpoint
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from symbolic.engine.launch import boot; boot()"
+_BOOT = """
+import os, sys
+os.setsid()
+sys.path[:] = sys.argv[1:]
+from symbolic.engine.launch import boot
+boot()
+"""
 
 
 def start(
@@ -80,7 +86,6 @@ def boot() -> None:
     """The entry of a new interpreter. Only its own parent can write to its standard input."""
     import pickle
 
-    os.setsid()
     lifeline = socket.socket(fileno=os.dup(0))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     with lifeline.makefile("rb") as stream:

@@ -36,7 +36,7 @@ class Lifeline:
     """Ties a supervisor to the client that started it: the system cuts it if that one dies."""
 
     def __init__(self, pid: int, channel: socket.socket) -> None:
-        self.kept = False
+        self._kept = False
         self._pid = pid
         self._channel = channel
 
@@ -51,11 +51,21 @@ class Lifeline:
             raise EngineError(reply.message)
         return cast(Ready, reply)
 
+    def keep(self) -> None:
+        """A hang-up often comes as two signals, so one call may interrupt another."""
+        if not self._kept:
+            self._kept = True
+            try:
+                self.request(b"k")
+            except EngineError:
+                self._kept = False
+                raise
+
     def close(self) -> None:
         if self._channel.fileno() < 0:
             return
         self._channel.close()
-        if self.kept:
+        if self._kept:
             threading.Thread(target=self._reap, daemon=True).start()
         else:
             self._reap()
@@ -118,6 +128,7 @@ class Run:
         self._command(Cancel(reason))
 
     def pause(self) -> None:
+        """Until `resume`, or until the last client has left."""
         self._command(Pause(True))
 
     def resume(self) -> None:
@@ -135,9 +146,8 @@ class Run:
 
     def detach(self) -> str:
         """Put the run on record, and let it outlive this client. Safe in a signal handler."""
-        if self._lifeline and not self._lifeline.kept:
-            self._lifeline.request(b"k")
-            self._lifeline.kept = True
+        if self._lifeline:
+            self._lifeline.keep()
         return self.id
 
     def close(self) -> None:

@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import socket
+import sys
 import tempfile
 import threading
 import time
@@ -110,6 +111,7 @@ class _Monitor:
 def search(job: Job, channel: socket.socket, folder: Path) -> None:
     """Never returns: the supervisor ends the process group that we lead, or else we do."""
     tempfile.tempdir = str(folder)
+    sys.set_int_max_str_digits(0)
     monitor = _Monitor(channel, folder)
     reachable = None
     try:

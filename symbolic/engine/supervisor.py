@@ -163,6 +163,8 @@ class _Supervisor:
     def _tick(self) -> None:
         if self._leave_at < math.inf:
             self._cancel("stopped")
+        if self._watch.paused and not self._listener.count_clients():
+            self._pause(False)
         if breach := self._watch.breach():
             self._cancel(breach)
         if time.monotonic() >= self._kill_at:
@@ -175,6 +177,10 @@ class _Supervisor:
             self._reason = reason
             self._kill_at = time.monotonic() + _KILL_AFTER
             self._searcher.send(Cancel(reason))
+
+    def _pause(self, paused: bool) -> None:
+        self._watch.pause(paused)
+        self._searcher.send(Pause(paused))
 
     def _disarm(self) -> None:
         self._reason, self._kill_at = "", math.inf
@@ -268,8 +274,7 @@ class _Supervisor:
             case Cancel():
                 self._cancel(request.reason or "cancelled")
             case Pause() if not (self._summary.finished or self._reason):
-                self._watch.pause(request.paused)
-                self._searcher.send(request)
+                self._pause(request.paused)
             case Question() if not self._summary.finished:
                 self._listener.send(client, Refusal("the search has not finished"))
             case Question() if self._searcher.fate:

@@ -30,6 +30,10 @@ class Watch:
         self._family: list[psutil.Process] = []
         self._ticks = 0
 
+    @property
+    def paused(self) -> bool:
+        return self._paused_at is not None
+
     def pause(self, paused: bool) -> None:
         now = time.monotonic()
         if self._paused_at is not None:

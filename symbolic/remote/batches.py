@@ -32,10 +32,13 @@ class Evaluated(NamedTuple):
 
 
 def evaluate(model: Model, task: Task, sources: Sequence[Vector]) -> Successors:
-    if not task.is_label:
-        return model.next_states(task.number, sources)
-    hits = model.test(task.number, sources)
-    targets: list[Sequence[Vector]] = [()] * len(sources)
+    if task.is_label:
+        return as_successors(model.test(task.number, sources), len(sources))
+    return model.next_states(task.number, sources)
+
+
+def as_successors(hits: Hits, sources: int) -> Successors:
+    targets: list[Sequence[Vector]] = [()] * sources
     for position in hits.positions:
         targets[position] = ((),)
     return Successors(targets, hits.faults)

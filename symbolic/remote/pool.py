@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from time import perf_counter
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 from symbolic.pins import Hits, Label, Model, Start, Successors, Vector
-from symbolic.remote.batches import Evaluate, Evaluated, Task, Translator, as_hits, evaluate
+from symbolic.remote.batches import (
+    Evaluate,
+    Evaluated,
+    Task,
+    Translator,
+    as_hits,
+    as_successors,
+    evaluate,
+)
 from symbolic.wire.sockets import Lost
 
 _SLICE = 0.5e-3
 """Seconds that we evaluate for ourselves between two looks at the workers."""
+
+_Result = TypeVar("_Result")
 
 
 class Worker(Protocol):
@@ -78,20 +88,24 @@ class Pool:
         self._crew = crew
         self._sharing = True
         self._workers: list[Worker] = []
-        self._costs: dict[tuple[bool, int], float] = {}
+        self._costs: dict[Task, float] = {}
         """Seconds for one source of each task, as last measured."""
         self._work = 0.0
         self._warnings: dict[str, None] = {}
 
     def next_states(self, part: int, sources: Sequence[Vector]) -> Successors:
-        if len(sources) < 2 or not self._sharing:
+        if len(sources) < 2:
             return self._model.next_states(part, sources)
-        return self._evaluate(Task(False, part), sources)
+        if self._may_pay(task := Task(False, part), len(sources)):
+            return self._share(task, sources)
+        return self._timed(task, self._model.next_states, sources)
 
     def test(self, label: int, sources: Sequence[Vector]) -> Hits:
-        if len(sources) < 2 or not self._sharing or label >= len(self.signature.labels):
+        if len(sources) < 2 or label >= len(self.signature.labels):
             return self._model.test(label, sources)
-        return as_hits(self._evaluate(Task(True, label), sources))
+        if self._may_pay(task := Task(True, label), len(sources)):
+            return as_hits(self._share(task, sources))
+        return self._timed(task, self._model.test, sources)
 
     def start(self) -> Start:
         return self._model.start()
@@ -118,11 +132,28 @@ class Pool:
             self._workers.pop().close()
         self._crew.close()
 
-    def _evaluate(self, task: Task, sources: Sequence[Vector]) -> Successors:
+    def _may_pay(self, task: Task, sources: int) -> bool:
         cost = self._costs.get(task)
-        if cost is not None and not self._crew.pays(cost, len(sources)):
-            return self._evaluate_here(task, sources)
+        return self._sharing and (cost is None or self._crew.pays(cost, sources))
+
+    def _timed(
+        self,
+        task: Task,
+        method: Callable[[int, Sequence[Vector]], _Result],
+        sources: Sequence[Vector],
+    ) -> _Result:
+        began = perf_counter()
+        result = method(task.number, sources)
+        cost = (perf_counter() - began) / len(sources)
+        # Quick to fall and slow to rise, since one hiccup says nothing about the model.
+        self._costs[task] = min(cost, (cost + self._costs.get(task, cost)) / 2)
+        return result
+
+    def _share(self, task: Task, sources: Sequence[Vector]) -> Successors:
         job = _Job(task, sources)
+        if task not in self._costs:
+            # Not timed: a model may compile its code at the first call.
+            job.enter(0, evaluate(self._model, task, job.take(1)[1]))
         while job.left:
             count = self._share_out(job, self._costs[task]) if task in self._costs else 1
             first, piece = job.take(count)
@@ -135,17 +166,15 @@ class Pool:
         return job.result
 
     def _evaluate_here(self, task: Task, sources: Sequence[Vector]) -> Successors:
-        began = perf_counter()
-        successors = evaluate(self._model, task, sources)
-        cost = (perf_counter() - began) / len(sources)
-        self._costs[task] = (cost + self._costs.get(task, cost)) / 2
-        return successors
+        if task.is_label:
+            return as_successors(self._timed(task, self._model.test, sources), len(sources))
+        return self._timed(task, self._model.next_states, sources)
 
     def _share_out(self, job: _Job, cost: float) -> int:
         """Give each idle worker a share. Says how many sources we should take ourselves."""
-        count = max(1, int(_SLICE / (cost or _SLICE)))
-        if not (self._sharing and self._crew.pays(cost, job.left)):
-            return count
+        if not self._may_pay(job.task, job.left):
+            return job.left
+        count = max(1, int(_SLICE / cost))
         self._work += count * cost
         if worker := self._crew.hire(len(self._workers), self._work):
             self._workers.append(worker)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import signal
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
-
-import zmq
 
 from symbolic.pins import Fault, Label, Model, Signature
 from symbolic.remote.batches import Evaluate, Translator
 from symbolic.remote.values import Batch
-from symbolic.wire.sockets import Listener, Refusal
+from symbolic.wire.sockets import Listener, Refusal, milliseconds
 
 _MOST_SESSIONS = 8
+_LOOK_UP_EVERY = 0.1
 
 
 class Open(NamedTuple):
@@ -77,34 +77,63 @@ class _Session:
                 return Description(model.describe(state))
 
 
-def serve(listener: Listener, opener: Callable[[str], Model]) -> NoReturn:
-    """`opener` makes a model for an engine's wish, or raises ValueError with the reason why not."""
-    sessions: dict[bytes, _Session] = {}
-    poller = zmq.Poller()
-    poller.register(listener.socket, zmq.POLLIN)
-    poller.register(listener.monitor, zmq.POLLIN)
-    while True:
-        ready = dict(poller.poll())
-        if listener.monitor in ready and not listener.count_clients():
-            sessions.clear()
-        if listener.socket not in ready:
-            continue
-        client, request = listener.receive(Open | Request)
+class _Abandoned(BaseException):
+    """Every client has left in the middle of an evaluation, which may be endless."""
+
+
+class Server:
+    def __init__(self, listener: Listener, opener: Callable[[str], Model]) -> None:
+        """`opener` makes a model for an engine's wish, or raises ValueError to say why not."""
+        self._listener = listener
+        self._opener = opener
+        self._sessions: dict[bytes, _Session] = {}
+        self._busy = False
+
+    def run(self) -> NoReturn:
+        """In the main thread, which alone can be interrupted."""
+        listener = self._listener
+        signal.signal(signal.SIGALRM, self._look_up)
+        signal.setitimer(signal.ITIMER_REAL, _LOOK_UP_EVERY, _LOOK_UP_EVERY)
         try:
-            if isinstance(request, Open):
-                listener.send(client, _open(sessions, client, opener(request.wish)))
-            elif request is not None and client in sessions:
-                sessions[client] = sessions.pop(client)
-                listener.send(client, sessions[client].answer(request))
-            elif request is not None:
-                listener.send(client, Refusal("the server has no model open for this engine"))
+            while True:
+                if listener.socket.poll(milliseconds(_LOOK_UP_EVERY)):
+                    self._serve_one()
+                elif not listener.count_clients():
+                    self._sessions.clear()
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+
+    def _look_up(self, *_: object) -> None:
+        if self._busy and not self._listener.count_clients():
+            self._busy = False
+            raise _Abandoned
+
+    def _serve_one(self) -> None:
+        client, request = self._listener.receive(Open | Request)
+        if request is None:
+            return
+        try:
+            self._listener.send(client, self._answer(client, request))
+        except _Abandoned:
+            self._sessions.clear()
         except Exception as error:
-            listener.send(client, Refusal(str(error) or type(error).__name__))
+            self._listener.send(client, Refusal(str(error) or type(error).__name__))
 
+    def _answer(self, client: bytes, request: Open | Request) -> tuple[object, ...]:
+        try:
+            self._busy = True
+            if isinstance(request, Open):
+                return self._open(client, self._opener(request.wish))
+            if client not in self._sessions:
+                return Refusal("the server has no model open for this engine")
+            session = self._sessions[client] = self._sessions.pop(client)
+            return session.answer(request)
+        finally:
+            self._busy = False
 
-def _open(sessions: dict[bytes, _Session], client: bytes, model: Model) -> Signature:
-    """ZeroMQ does not say which client has left, so the one longest silent makes room."""
-    if len(sessions) >= _MOST_SESSIONS:
-        del sessions[next(iter(sessions))]
-    sessions[client] = _Session(model)
-    return model.signature
+    def _open(self, client: bytes, model: Model) -> Signature:
+        """ZeroMQ does not say which client has left, so the one longest silent makes room."""
+        if len(self._sessions) >= _MOST_SESSIONS:
+            del self._sessions[next(iter(self._sessions))]
+        self._sessions[client] = _Session(model)
+        return model.signature

@@ -14,7 +14,7 @@ from bcore.model.machine import Machine, Settings
 from bcore.pins import Checks, open_model
 from symbolic.ltsmin.server import Responder, serve_ltsmin
 from symbolic.pins import UNDECIDED, Fault
-from symbolic.remote.server import serve as serve_engines
+from symbolic.remote.server import Server
 from symbolic.wire.network import Endpoint, make_keys
 from symbolic.wire.sockets import Listener
 from tui.cli.options import model_argument, settings_options
@@ -56,7 +56,7 @@ def _serve(machine: Machine, settings: Settings, where: Endpoint) -> None:
             address = listener.bind(where)
         print(address.removeprefix("tcp://"), flush=True)
         complain(f"serving {machine.name} on {address}")
-        serve_engines(listener, partial(grant, machine, fingerprint(machine, settings)))
+        Server(listener, partial(grant, machine, fingerprint(machine, settings))).run()
 
 
 def stand_in_for_prob(machine: Machine, socket: Path) -> Status:

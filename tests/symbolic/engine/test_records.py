@@ -3,6 +3,7 @@ import os
 import shutil
 import stat
 from functools import partial
+from itertools import chain
 
 import psutil
 import pytest
@@ -40,8 +41,9 @@ def test_attaching_gives_every_level_so_far_and_then_the_live_ones(home):
     assert [(record.id, record.status) for record in list_runs()] == [(run_id, "running")]
     with attach(run_id[:3]) as run:
         assert (run.title, run.note) == ("Toy", "for later")
+        so_far = wait_for(lambda: run.poll(0.1))
         (home / "gate").touch()
-        assert visited(run) == list(range(1, 101))
+        assert visited(chain(so_far, run)) == list(range(1, 101))
         assert run.ask(Reachable.deadlocked).states == 1
 
 
@@ -80,6 +82,15 @@ def test_a_stopped_run_keeps_its_figures_until_it_is_forgotten():
     assert progress.states == len(levels) > 0
     engine.forget_run(find_run(run_id))
     assert list_runs() == []
+
+
+def test_a_paused_run_that_is_left_goes_on():
+    with start(ENDLESS, EXPLICIT) as run:
+        run.pause()
+        wait_for(lambda: not run.poll(0.3))
+        paused = find_run(run.detach()).summary.progress
+    wait_for(lambda: find_run(run.id).summary.progress != paused)
+    assert find_run(run.id).status == "running"
 
 
 def test_a_dead_run_is_shown_as_dead():

@@ -109,7 +109,7 @@ def test_values_that_cannot_travel_keep_the_work_here(pooled, where):
 
     class Stubborn(Counters):
         def next_states(self, part, sources):
-            return Successors([slow() or [(x + 1,)] for x, _ in sources], [])
+            return Successors([slow() or [(x + 10,)] for x, _ in sources], [])
 
         def import_value(self, table, data):
             return int(data)
@@ -120,5 +120,5 @@ def test_values_that_cannot_travel_keep_the_work_here(pooled, where):
             return b"%d" % number
 
     pool = pooled(Stubborn(99, 8))
-    assert pool.next_states(0, GRID).targets == [[(x + 1,)] for x, _ in GRID]
+    assert pool.next_states(0, GRID).targets == [[(x + 10,)] for x, _ in GRID]
     assert pool.warnings() == ["the search went on without its workers: an infinite set"]

@@ -5,12 +5,12 @@ from functools import partial
 
 import pytest
 
-from symbolic.engine import EngineError, attach_remotely, start
+from symbolic.engine import EngineError, Limits, attach_remotely, start
 from symbolic.events import Finding, SearchOptions
 from symbolic.pins import Part
 from symbolic.remote.batches import Evaluated, Task, Translator
 from symbolic.remote.client import RemoteModel
-from symbolic.remote.server import Open, serve
+from symbolic.remote.server import Open, Server
 from symbolic.search import Reachable
 from symbolic.wire import sockets
 from symbolic.wire.codec import WireError, decode, encode
@@ -21,6 +21,7 @@ from tests.symbolic.toys import (
     in_background,
     outcome,
     slow,
+    spin,
     undefined_on_the_diagonal,
     values,
     wait_for,
@@ -36,6 +37,8 @@ def open_toy(wish):
         return model
     if wish == "endless":
         return Counters(10**9, 1, slow)
+    if wish == "stuck":
+        return Counters(1, 1, spin)
     if wish != "grid":
         raise ValueError("a different model")
     return Counters(4, 5, undefined_on_the_diagonal, forbidden=(1, 2))
@@ -47,7 +50,7 @@ def server(home):
         listener = Listener()
         (home / "draft").write_text(listener.bind(tcp_endpoint("0")))
         (home / "draft").rename(home / "address")
-        serve(listener, open_toy)
+        Server(listener, open_toy).run()
 
     with in_background(main) as process:
         wait_for((home / "address").exists)
@@ -78,6 +81,15 @@ def test_engines_that_share_a_server_keep_their_own_values(server):
 def test_another_model_is_a_clear_error(server):
     with start(partial(RemoteModel, server[0], "other"), BFS) as run:
         assert outcome(run)[2][:2] == (False, "a different model")
+
+
+def test_a_server_gives_up_an_endless_evaluation_when_its_engine_has_left(server):
+    endpoint, process = server
+    with start(partial(RemoteModel, endpoint, "stuck"), BFS, Limits(timeout=0.5)) as run:
+        assert "timeout" in outcome(run)[2].reason
+    wait_for(lambda: process.status() == "sleeping")
+    with closing(RemoteModel(endpoint, "grid")) as model:
+        assert model.start().states
 
 
 def test_a_signature_that_points_outside_itself_is_refused(server):
