@@ -13,7 +13,7 @@ from bcore.animation.animator import INITIALISATION, SETUP_CONSTANTS, Animator, 
 from bcore.animation.problems import ACTION, DEADLOCK, INVARIANT, Checklist, Inspector, Problem
 from bcore.animation.replay import Recorded, replay
 from bcore.animation.walks import openings
-from bcore.loading import load
+from bcore.loading import PROB_SUFFIXES, load
 from bcore.model.machine import Settings
 from bcore.pins import Checks, open_model
 from bcore.source import file_error
@@ -56,7 +56,7 @@ class Request:
     @property
     def through_prob(self) -> bool:
         """Whether this takes a ProbHunt instead of a Hunt."""
-        return self.path.suffix.lower() in remote.PROB_SUFFIXES
+        return self.path.suffix.lower() in PROB_SUFFIXES
 
     def note(self) -> str:
         fields = asdict(replace(self, path=self.path.absolute()))

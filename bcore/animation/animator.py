@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from bcore.model import substitution
 from bcore.model.formula import TRUE, Formula, Symbol, conjunction, conjuncts
@@ -14,6 +14,7 @@ from bcore.model.machine import Condition, Machine, Operation
 from bcore.model.substitution import SKIP, access
 from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault, Undecided, Violation
+from bcore.runtime.lazy import LazySet
 from bcore.runtime.values import format_value
 from bcore.source import NOWHERE, Diagnostic, InputError, Source
 
@@ -25,6 +26,48 @@ SAMPLE = 1000
 
 SETUP_SAMPLE = 20
 """The same for the constants, each further valuation of which may take a long search."""
+
+_Item = TypeVar("_Item")
+
+
+class _Constants(tuple[Any, ...]):
+    """Hashed and compared without listing the infinite sets that are often among them."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(_outline(self))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and len(self) == len(other) and all(map(same, self, other))
+
+
+def _outline(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_outline, value))
+    return None if isinstance(value, LazySet) else value
+
+
+def same(left: Any, right: Any) -> bool:
+    """Whether two values are known to be equal. For two infinite sets, it may not be known."""
+    if isinstance(left, LazySet) and isinstance(right, LazySet):
+        return left.same(right)
+    try:
+        return left is right or bool(left == right)
+    except Undecided:
+        return False
+
+
+def first_time(item: _Item, seen: set[_Item]) -> bool:
+    """Add to a set, and say whether it was new. One that cannot be compared counts as new."""
+    before = len(seen)
+    try:
+        seen.add(item)
+    except Undecided:
+        return True
+    return len(seen) > before
 
 
 class State(NamedTuple):
@@ -62,6 +105,10 @@ class Step(NamedTuple):
 
     def __str__(self) -> str:
         return call_text(self.operation.name, self.parameter_texts, self.result_texts)
+
+
+_Stepper = Callable[[State, tuple[Any, ...]], Iterator[Step | Fault]]
+"""A compiled operation. It takes a state, and the values of the choices that are made for it."""
 
 
 class Verdict(NamedTuple):
@@ -150,12 +197,14 @@ class Animator:
         given = given or {}
         key = (operation, where, tuple(given))
         if key not in self._steppers:
-            self._steppers[key] = _Stepper(self, self.symbols(state), *key)
+            self._steppers[key] = (
+                _compile_setup(self, where, tuple(given))
+                if operation is self.setup
+                else _compile_operation(self, *key)
+            )
         seen: set[Step | str] = set()
-        for outcome in self._steppers[key].outcomes(state, given):
-            identity = str(outcome) if isinstance(outcome, Fault) else outcome
-            if identity not in seen:
-                seen.add(identity)
+        for outcome in self._steppers[key](state, tuple(given.values())):
+            if first_time(str(outcome) if isinstance(outcome, Fault) else outcome, seen):
                 yield outcome
 
     def enabled(self, state: State, operation: Operation, where: Formula = TRUE) -> bool:
@@ -241,50 +290,53 @@ def value_text(formula: Formula, value: Any, event_b: bool = False) -> str:
     return format_value(value, formula.type, event_b)
 
 
-class _Stepper:
-    """One operation, compiled under one further condition and with some choices made for it."""
+def _compile_setup(animator: Animator, where: Formula, given: tuple[Symbol, ...]) -> _Stepper:
+    machine, setup = animator.machine, animator.setup
+    unknowns = tuple(constant for constant in machine.constants if constant not in given)
+    condition = conjunction([setup.guard, where], setup.guard.span)
+    solve = animator.compiler.solutions(unknowns, condition, given)
 
-    def __init__(
-        self,
-        animator: Animator,
-        before: tuple[Symbol, ...],
-        operation: Operation,
-        where: Formula,
-        given: tuple[Symbol, ...],
-    ) -> None:
-        machine, compiler = animator.machine, animator.compiler
-        self.operation = operation
-        self.event_b = machine.event_b
-        self.sets_up = operation is animator.setup
-        chosen = animator.chosen_by(operation)
+    def outcomes(_: State, fixed: tuple[Any, ...]) -> Iterator[Step | Fault]:
+        for solution in solve(*fixed):
+            if isinstance(solution, Fault):
+                yield solution
+            else:
+                values = dict(zip(given + unknowns, fixed + solution, strict=True))
+                constants = _Constants(values[constant] for constant in machine.constants)
+                yield Step(setup, (), (), State(constants, None), machine.event_b)
 
-        # What does not depend on the step's effect joins the guard, where it prunes the search.
-        effect = access(operation.body).writes
-        early = [part for part in conjuncts(where) if effect.isdisjoint(part.free)]
-        late = [part for part in conjuncts(where) if part not in early]
-        guard = conjunction([operation.guard, *early], operation.guard.span)
-        step = substitution.Any(tuple(s for s in chosen if s not in given), guard, operation.body)
+    return outcomes
 
-        outputs = chosen + operation.results + (() if self.sets_up else machine.variables)
-        self.run = compiler.substitution(step, before + given, outputs)
-        known = outputs if self.sets_up else machine.constants + outputs
-        self.accepts = compiler.formula(conjunction(late), known) if late else None
 
-    def outcomes(self, state: State, given: Mapping[Symbol, Any]) -> Iterator[Step | Fault]:
-        for outcome in self.run(*state.values, *given.values()):
+def _compile_operation(
+    animator: Animator, operation: Operation, where: Formula, given: tuple[Symbol, ...]
+) -> _Stepper:
+    machine, compiler = animator.machine, animator.compiler
+    # What does not depend on the step's effect joins the guard, where it prunes the search.
+    effect = access(operation.body).writes
+    early = [part for part in conjuncts(where) if effect.isdisjoint(part.free)]
+    late = [part for part in conjuncts(where) if part not in early]
+    guard = conjunction([operation.guard, *early], operation.guard.span)
+    unknowns = tuple(symbol for symbol in operation.parameters if symbol not in given)
+
+    before = () if operation is animator.initialisation else machine.variables
+    outputs = operation.parameters + operation.results + machine.variables
+    body = substitution.Any(unknowns, guard, operation.body)
+    run = compiler.substitution(body, machine.constants + before + given, outputs)
+    accepts = compiler.formula(conjunction(late), machine.constants + outputs) if late else None
+    first_result = len(operation.parameters)
+    first_variable = first_result + len(operation.results)
+
+    def outcomes(state: State, fixed: tuple[Any, ...]) -> Iterator[Step | Fault]:
+        for outcome in run(*state.values, *fixed):
             try:
                 if isinstance(outcome, Fault):
                     yield outcome
-                elif self.accepts is None or self.accepts(*state.constants or (), *outcome):
-                    yield self._step(state, outcome)
+                elif accepts is None or accepts(*state.constants or (), *outcome):
+                    target = State(state.constants, outcome[first_variable:])
+                    results = outcome[first_result:first_variable]
+                    yield Step(operation, outcome[:first_result], results, target, machine.event_b)
             except Fault as fault:
                 yield fault
 
-    def _step(self, state: State, outcome: tuple[Any, ...]) -> Step:
-        if self.sets_up:
-            return Step(self.operation, (), (), State(outcome, None), self.event_b)
-        first_result = len(self.operation.parameters)
-        first_variable = first_result + len(self.operation.results)
-        parameters, results = outcome[:first_result], outcome[first_result:first_variable]
-        target = State(state.constants, outcome[first_variable:])
-        return Step(self.operation, parameters, results, target, self.event_b)
+    return outcomes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -15,14 +15,16 @@ from bcore.animation.animator import (
     State,
     Step,
     call_text,
+    first_time,
     require_predicate,
+    same,
     texts,
 )
 from bcore.animation.explanation import blockers
 from bcore.model.formula import TRUE, Formula, Symbol, literal, replace
 from bcore.model.machine import Operation
 from bcore.runtime.faults import Fault, Undecided
-from bcore.runtime.lazy import LazySet
+from bcore.runtime.lazy import LazySet, settle
 from bcore.runtime.values import format_value
 from bcore.source import InputError, Source
 
@@ -70,7 +72,7 @@ def record(animator: Animator, steps: Iterable[Step]) -> list[Recorded]:
     before: dict[Symbol, Any] = {}
     for step in steps:
         after = animator.values(step.target)
-        changed = {s: v for s, v in after.items() if s not in before or not _same(before[s], v)}
+        changed = {s: v for s, v in after.items() if s not in before or not same(before[s], v)}
         kept = [s.name for s in animator.machine.variables if s in after and s not in changed]
         name, shown = step.operation.name, texts(changed, step.event_b)
         trace.append(Recorded(name, step.parameter_texts, step.result_texts, shown, kept))
@@ -117,14 +119,9 @@ def _longest_path(matcher: _Matcher, trace: Sequence[Recorded]) -> list[Step]:
             if not path:
                 return longest
             del choices[-1], path[-1]
-        elif (len(path), step.target) not in tried:
-            tried.add((len(path), step.target))
+        elif first_time((len(path), step.target), tried):
             path.append(step)
     return path
-
-
-def _same(left: Any, right: Any) -> bool:
-    return left is right or left == right
 
 
 class _Matcher:
@@ -134,9 +131,7 @@ class _Matcher:
         self.animator = animator
         self.verbatim = verbatim
         self.warnings: dict[str, None] = {}
-        self._text = lru_cache(maxsize=1024)(
-            partial(format_value, event_b=animator.machine.event_b)
-        )
+        self._last_text: dict[Symbol, tuple[Any, str]] = {}
         self._value = cache(self._read_value)
         self._condition = cache(animator.read_condition)
         self._formula = cache(animator.read)
@@ -207,15 +202,24 @@ class _Matcher:
         except (InputError, Fault):
             return None
 
+    def _text(self, symbol: Symbol, value: Any) -> str:
+        """One candidate after another tends to have the very same large value."""
+        last = self._last_text.get(symbol)
+        if last is None or last[0] is not value:
+            text = format_value(value, symbol.type, self.animator.machine.event_b)
+            self._last_text[symbol] = last = (value, text)
+        return last[1]
+
     def _differences(self, state: State, step: Step, recorded: Recorded) -> Iterator[str]:
         operation, after = step.operation, self.animator.values(step.target)
         yield from self._compare(operation.parameters, step.parameters, recorded.parameters)
         yield from self._compare(operation.results, step.results, recorded.results)
         unchanged = set(recorded.unchanged)
         for symbol, old in self.animator.values(state).items():
-            if symbol.name in unchanged and not _same(old, after[symbol]):
-                new = self._text(after[symbol], symbol.type)
-                yield f"{symbol.name} becomes {new}, but the trace leaves it unchanged"
+            if symbol.name in unchanged and not same(old, after[symbol]):
+                new = self._text(symbol, after[symbol])
+                if new != self._text(symbol, old):
+                    yield f"{symbol.name} becomes {new}, but the trace leaves it unchanged"
         yield from self._compare(after, after.values(), recorded.changed)
         for postcondition in recorded.postconditions:
             try:
@@ -232,16 +236,16 @@ class _Matcher:
                 self.warnings[f"the trace's {name} is not in the machine, and was ignored"] = None
                 continue
             symbol, value = actual[name]
-            text = self._text(value, symbol.type)
+            text = self._text(symbol, value)
             if text != wanted and (self.verbatim or not self._means(symbol, wanted, value)):
                 yield f"{name} is {text}, but the trace has {wanted}"
 
     def _means(self, symbol: Symbol, text: str, value: Any) -> bool:
-        if _same(self._value(symbol, text), value):
-            return True
-        if isinstance(value, LazySet):
+        if isinstance(value, LazySet) and isinstance(settle(value), LazySet):
             self.warnings[f"{symbol.name} is too large a set to compare with the trace"] = None
-        return isinstance(value, LazySet)
+            return True
+        wanted = self._value(symbol, text)
+        return wanted is not None and self._text(symbol, wanted) == self._text(symbol, value)
 
     def _broken(self, postcondition: Postcondition, state: State) -> Iterator[str]:
         kind, predicate, name = postcondition

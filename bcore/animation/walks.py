@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from random import Random
 
-from bcore.animation.animator import Animator, State, Step
+from bcore.animation.animator import Animator, State, Step, first_time
 from bcore.animation.problems import Inspector, Problem
 from bcore.model.machine import Condition
 
@@ -54,6 +54,5 @@ def transitions(animator: Animator) -> Iterator[tuple[State, Step]]:
             continue
         for step in successors(animator, state):
             yield state, step
-            if step.target not in seen:
-                seen.add(step.target)
+            if first_time(step.target, seen):
                 pending.append(step.target)

@@ -50,6 +50,18 @@ def test_an_infinite_constant_replays(animate, walk):
     assert replay(animator, record(animator, steps)).replayed == 2
 
 
+def test_infinite_constants_that_cannot_be_compared_are_told_apart(animate, walk):
+    animator = animate(
+        "CONSTANTS k, f PROPERTIES k : 1..2 & "
+        "f = %n.(n : NATURAL | IF n = 0 THEN k ELSE f(n - 1) END)"
+    )
+    steps = walk(animator, "k=2", "INITIALISATION")
+    for verbatim in (False, True):
+        result = replay(animator, record(animator, steps), verbatim)
+        assert animator.evaluate(animator.read("f(3)"), result.steps[-1].target) == 2
+        assert steps[-1] in {*result.steps, *steps}
+
+
 def test_a_trace_may_be_longer_than_the_stack_is_deep(animate):
     animator = animate(
         "VARIABLES x INVARIANT x : NATURAL INITIALISATION x := 0 OPERATIONS up = x := x + 1"
