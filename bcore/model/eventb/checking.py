@@ -97,6 +97,11 @@ class Checker:
         for action in event.actions:
             actions.append(self._action(action, level, scope, actions))
         self._typer.require_types(parameters, "type it in a guard, as in p ∈ ℕ")
+        if mismatched := [
+            p for e in abstract for p in e.parameters if p.type != known[p.name].type
+        ]:
+            message = f"the merged events give {mismatched[0].name} different types"
+            self._typer.error(message, event.name.span)
         witnesses = self._witnesses(event, level, [*known.values(), *parameters])
         return TypedEvent(
             *event.name, event.status, level, abstract, parameters, guards, witnesses, actions

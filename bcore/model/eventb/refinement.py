@@ -77,17 +77,21 @@ class _Step:
         if not event.abstract:
             self._keep(abstraction, set(), f"{abstraction.name}, where {event.path} is new,")
             return
+        # Parameters of the same name are the same, also among merged events.
         named = {parameter.name: parameter for parameter in event.parameters}
-        for parameter in (p for abstract in event.abstract for p in abstract.parameters):
-            namesake = named.setdefault(parameter.name, parameter)
-            if namesake is parameter and parameter not in event.parameters:
+        abstract = [parameter for each in event.abstract for parameter in each.parameters]
+        for parameter in abstract:
+            if parameter.name not in named:
+                named[parameter.name] = parameter
                 self.open.add(parameter)
         for label, witness, _ in event.witnesses:
             self._settle(witness, f"no value satisfies the witness {_path(event, label)}")
-        for parameter in (p for abstract in event.abstract for p in abstract.parameters):
-            if (namesake := named[parameter.name]) is not parameter:
-                if namesake in self.open:
-                    self._settle(TRUE, "", [namesake])
+        for parameter in abstract:
+            if (namesake := named[parameter.name]) is parameter:
+                continue
+            if namesake in self.open:
+                self.open.add(parameter)
+            else:
                 self.values[parameter] = self._instance(reference(namesake))
         if len(event.abstract) > 1:
             self._merge(event)
@@ -214,7 +218,7 @@ def _evidently_satisfiable(predicate: Formula, unknowns: set[Symbol]) -> bool:
 def _key(formula: Formula) -> Hashable:
     """Equal for formulas that are written alike and speak of the same things."""
 
-    def identity(node: Formula) -> Hashable:
+    def identity(node: Formula) -> object:
         if node.op is Op.SYMBOL:
             return node.value if node.value in formula.free else node.value.name
         if node.op is Op.UNIVERSE:

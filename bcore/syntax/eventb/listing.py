@@ -75,15 +75,16 @@ class _Writer:
         self._line(path, f"{indent}{status}{outline.kind} ", outline.name)
         inner = indent + _INDENT
         for clause, members in outline.clauses.items():
+            keyword = _KEYWORDS.get(clause, clause)
             if members:
-                self._add(f"{indent}{_KEYWORDS.get(clause, clause)}\n")
+                self._add(f"{indent}{keyword}\n")
             for member in members:
                 if isinstance(member, Outline):
                     self.write(member, inner, f"{path}/")
                 elif isinstance(member, Entry):
                     label = f"@{member.label} " if member.label else ""
                     prefix = f"{inner}{'theorem ' * member.theorem}{label}"
-                    self._line(f"{path}/{member.label or clause}", prefix, member.text.strip())
+                    self._line(f"{path}/{member.label or keyword}", prefix, member.text.strip())
                 else:
                     self._line(path, inner, member)
         self._add(f"{indent}end\n")

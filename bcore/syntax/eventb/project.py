@@ -15,71 +15,76 @@ from bcore.syntax.eventb.package import is_package, read_package
 from bcore.syntax.text import decode, read_source
 
 _EDITED, _CHECKED, _TEXT = (".bum", ".buc"), (".bcm", ".bcc"), (".eventb", ".bumx", ".bucx")
+_FORMS = (_EDITED, _TEXT, _CHECKED)
 _THEORIES = (".tuf", ".tcf", ".dtf", ".tul")
 
 
 class Project:
-    """The components of one folder. A file is read only when something in it is asked for."""
+    """The components of one folder. A file is read only when something in it is asked for.
+
+    One component may be there in several forms: the `preferred` suffix says which to take.
+    """
 
     def __init__(
-        self,
-        folder: str,
-        names: Iterable[str],
-        read: Callable[[str], Source],
-        checked: bool = False,
+        self, folder: str, names: Iterable[str], read: Callable[[str], Source], preferred: str = ""
     ) -> None:
-        """With `checked`, Rodin's checked files are preferred to those that it edits."""
-        self.folder = folder
-        self.files: list[str] = []
-        """The names of those read so far."""
+        self.title = PurePath(folder).name
         self.warnings: list[str] = []
-        self._read = read
-        self._components: dict[str, Component] = {}
         self._names = sorted(filter(_is_wanted, names))
-        order = _EDITED + _CHECKED if checked else _CHECKED + _EDITED
-        self._stored = {PurePath(n).stem: n for suffix in order for n in self._ending_in(suffix)}
+        self._read = read
+        self._forms = sorted(_FORMS, key=lambda suffixes: preferred not in suffixes)
+        self._added: set[str] = set()
+        self._components: dict[str, Component] = {}
 
     @property
     def uses_theories(self) -> bool:
-        return bool(self._ending_in(*_THEORIES))
+        return bool(self._files(_THEORIES))
 
     def component(self, name: Name) -> Component:
         if found := self.find(name.text):
             return found
-        hint = suggestion(name.text, [*self._components, *self._stored])
-        hint = hint or "it must be in the same file or the same folder"
+        hint = self.advice(name.text) or "it must be in the same file or the same folder"
         raise error_at(f"cannot find {name.text}", name.span, hint)
 
+    def advice(self, name: str) -> str:
+        return suggestion(name, [*self._components, *map(_stem, self._names)])
+
     def find(self, name: str) -> Component | None:
-        """Text files need not be named after what they hold, so all may have to be read."""
-        texts = sorted(self._ending_in(*_TEXT), key=lambda file: PurePath(file).stem != name)
-        for file in [self._stored[name]] if name in self._stored else texts:
-            if name not in self._components and file not in self.files:
-                source = self._read(file)
-                if (name in source.text and not is_package(source)) or name in self._stored:
-                    self.add(file, source)
+        for form in self._forms:
+            # Text need not be named after what it holds, so all of it may have to be searched.
+            files = [file for file in self._files(form) if form is _TEXT or _stem(file) == name]
+            for file in sorted(files, key=lambda file: _stem(file) != name):
+                if name in self._components:
+                    break
+                self._consider(file, mentioning=name if form is _TEXT else "")
         return self._components.get(name)
 
     def everything(self) -> list[Component]:
-        """Text beside Rodin's files is taken for a copy of them, and a package for an export."""
-        for name in self._stored:
-            self.find(name)
-        for file in [] if self._stored else self._ending_in(*_TEXT):
-            if file not in self.files and not is_package(source := self._read(file)):
-                self.add(file, source)
+        """All that is there in the first form of which there is anything."""
+        for form in self._forms:
+            if not self._components:
+                for file in self._files(form):
+                    self._consider(file)
         return list(self._components.values())
 
     def add(self, file: str, source: Source) -> list[Component]:
         """The components of a file, which from now on belong to the project."""
-        self.files.append(file)
-        if _suffix(file) in _EDITED + _CHECKED:
-            components = self._read_rodin(PurePath(file).stem, source)
+        self._added.add(file)
+        if _suffix(file) not in _TEXT:
+            components = self._read_rodin(_stem(file), source)
         else:
             components = read_package(source) if is_package(source) else parse_components(source)
         _refuse_namesakes(components)
         for component in components:
             self._components.setdefault(component.name.text, component)
-        return components[:1] if _suffix(file) in _EDITED + _CHECKED else components
+        return components
+
+    def _consider(self, file: str, mentioning: str = "") -> None:
+        """A package in a project is an export, and no part of it."""
+        if file not in self._added:
+            source = self._read(file)
+            if mentioning in source.text and not is_package(source):
+                self.add(file, source)
 
     def _read_rodin(self, name: str, source: Source) -> list[Component]:
         root = rodin.parse_xml(source)
@@ -87,8 +92,8 @@ class Project:
             self.warnings.append(f"Rodin found errors in {name} and left those parts out")
 
         def checked_machine(abstract: str) -> rodin.Element:
-            for file in self._ending_in(".bcm"):
-                if PurePath(file).stem == abstract:
+            for file in self._files(_CHECKED):
+                if _stem(file) == abstract:
                     return rodin.parse_xml(self._read(file))
             raise file_error(source.name, f"cannot find {abstract}.bcm, which this refines")
 
@@ -96,7 +101,7 @@ class Project:
         new = outlines[:1] + [copy for copy in outlines[1:] if copy.name not in self._components]
         return [read_outline(outline, source.name) for outline in new]
 
-    def _ending_in(self, *suffixes: str) -> list[str]:
+    def _files(self, suffixes: tuple[str, ...]) -> list[str]:
         return [name for name in self._names if _suffix(name) in suffixes]
 
 
@@ -109,7 +114,7 @@ def open_project(path: str, wanted: str | None) -> tuple[Project, Component]:
     else:
         folder, file = os.path.split(path)
         source = read_source(path)
-        project = _folder(folder, checked=_suffix(file) in _CHECKED)
+        project = _folder(folder, preferred=_suffix(file))
         components = project.add(file, source)
         if wanted is None:
             return _only(path, [(project, last) for last in _most_refined(components)])
@@ -117,20 +122,19 @@ def open_project(path: str, wanted: str | None) -> tuple[Project, Component]:
     if wanted is None:
         return _only(path, [(p, last) for p in projects for last in _most_refined(p.everything())])
     prefix, _, name = wanted.rpartition("/")
-    named = [project for project in projects if prefix in ("", _title(project))]
+    named = [project for project in projects if prefix in ("", project.title)]
     if found := [(project, match) for project in named if (match := project.find(name))]:
         return _only(path, found)
-    known = [component.name.text for project in projects for component in project.everything()]
-    hint = suggestion(name, known) or "there are: " + ", ".join(known)
+    hint = max((project.advice(name) for project in projects), default="")
     raise file_error(path, f"there is no machine or context {wanted}", hint)
 
 
-def _folder(folder: str, checked: bool = False) -> Project:
+def _folder(folder: str, preferred: str = "") -> Project:
     try:
         names = os.listdir(folder or os.curdir)
     except OSError:
-        names = []
-    return Project(folder, names, lambda name: read_source(os.path.join(folder, name)), checked)
+        names = []  # A file may be readable in a folder that is not.
+    return Project(folder, names, lambda name: read_source(os.path.join(folder, name)), preferred)
 
 
 def _archive(path: str) -> list[Project]:
@@ -164,7 +168,7 @@ def _only(path: str, choices: list[tuple[Project, Component]]) -> tuple[Project,
     if not choices:
         raise file_error(path, "there is no Event-B machine or context in here")
     qualify = len({project for project, _ in choices}) > 1
-    names = [f"{_title(project)}/" * qualify + last.name.text for project, last in choices]
+    names = [f"{project.title}/" * qualify + last.name.text for project, last in choices]
     message = f"there are several to choose from: {', '.join(names)}"
     raise file_error(path, message, f"pick one, as in --machine {names[0]}")
 
@@ -177,8 +181,8 @@ def _refuse_namesakes(components: list[Component]) -> None:
         seen.add(name)
 
 
-def _title(project: Project) -> str:
-    return PurePath(project.folder).name
+def _stem(name: str) -> str:
+    return PurePath(name).stem
 
 
 def _suffix(name: str) -> str:

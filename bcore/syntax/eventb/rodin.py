@@ -14,6 +14,7 @@ from bcore.syntax.eventb.listing import Entry, Outline
 from bcore.syntax.limits import MAX_NESTING, too_deep
 
 _PREFIX = "org.eventb.core."
+_OLD_VERSIONS = {"machineFile": ("1", "2", "3", "4"), "contextFile": ("1", "2")}
 _STATUSES = {str(code): status for code, status in enumerate(STATUSES)}
 
 
@@ -25,8 +26,8 @@ class Element(NamedTuple):
     children: list[Element]
     checked: bool = False
 
-    def all(self, *tags: str) -> list[Element]:
-        return [child for child in self.children if child.tag in tags]
+    def all(self, tag: str) -> list[Element]:
+        return [child for child in self.children if child.tag == tag]
 
     def get(self, attribute: str) -> str:
         return self.attributes.get(attribute, "")
@@ -63,8 +64,11 @@ def parse_xml(source: Source) -> Element:
         message = f"this is not well-formed XML: {expat.ErrorString(error.code)}"
         raise error_at(message, here()) from None
     root = enclosing[0].children[0]
-    if root.tag not in ("machineFile", "contextFile"):
+    if root.tag not in _OLD_VERSIONS:
         raise file_error(source.name, "this XML file holds no machine or context of Rodin")
+    if not root.checked and root.get("version") in _OLD_VERSIONS[root.tag]:
+        hint = "open the project in a later Rodin, which upgrades it"
+        raise file_error(source.name, "this file is from before Rodin 1.0", hint)
     return root
 
 
@@ -88,7 +92,7 @@ def outlines(
         "refines": refines,
         "sees": _targets(root, "seesContext"),
         "variables": _names([v for v in root.all("variable") if v.get("concrete") != "false"]),
-        "invariants": _entries(_own(root, "invariant"), "predicate"),
+        "invariants": _entries(_own_invariants(root), "predicate"),
         "variants": _entries(root.all("variant"), "expression"),
         "events": [_event(event, labels, file) for event in root.all("event")],
     }
@@ -100,7 +104,7 @@ def _context(root: Element, name: str) -> Outline:
         "extends": _targets(root, "extendsContext"),
         "sets": _names(root.all("carrierSet")),
         "constants": _names(root.all("constant")),
-        "axioms": _entries(root.all("axiom", "theorem"), "predicate"),
+        "axioms": _entries(root.all("axiom"), "predicate"),
     }
     return Outline("context", name, clauses)
 
@@ -130,9 +134,9 @@ def _event(event: Element, labels: dict[str, str], file: str) -> Outline:
     return Outline("event", name, clauses, status)
 
 
-def _own(root: Element, tag: str) -> list[Element]:
+def _own_invariants(root: Element) -> list[Element]:
     """Without those that a checked machine has copied from the machines that it refines."""
-    parts = root.all(tag, "theorem")
+    parts = root.all("invariant")
     links = root.all("refinesMachine")
     if not root.checked or not links:
         return parts
@@ -141,14 +145,12 @@ def _own(root: Element, tag: str) -> list[Element]:
 
 
 def _names(elements: list[Element]) -> list[str]:
-    return [element.get("name" if element.checked else "identifier") for element in elements]
+    """Sorted, as in a package: checking shuffles them, and each form must give the same machine."""
+    return sorted(element.get("name" if element.checked else "identifier") for element in elements)
 
 
 def _entries(elements: list[Element], attribute: str) -> list[Entry]:
-    return [
-        Entry(e.get("label"), e.get(attribute), e.get("theorem") == "true" or e.tag == "theorem")
-        for e in elements
-    ]
+    return [Entry(e.get("label"), e.get(attribute), e.get("theorem") == "true") for e in elements]
 
 
 def _targets(parent: Element, tag: str) -> list[str]:

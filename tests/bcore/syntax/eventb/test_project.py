@@ -62,6 +62,13 @@ def test_all_syntax_errors_of_a_rodin_file_are_reported(project):
     assert places == ["Left/small", "Left/use/d"]
 
 
+def test_what_is_needed_is_taken_in_the_form_of_the_file_that_is_opened(project):
+    (project / "Other.eventb").write_text("machine Other refines Count variables n end")
+    assert load(project / "Other.eventb").files[1] == str(project / "text.eventb")
+    assert load(project / "Left.bum").files[1] == str(project / "Count.bum")
+    assert load(project / "Left.bcm").files[1] == str(project / "Count.bcm")
+
+
 def test_rodin_reserves_no_ascii_words(project):
     machine = load(edit(edit(project / "Limits.buc", '"top', '"NAT'), "NAT = 2", "NAT = 3"))
     assert [constant.name for constant in machine.constants] == ["NAT"]
@@ -113,6 +120,7 @@ def test_archives_that_cannot_be_read_safely_are_refused(tmp_path, monkeypatch):
         ("M.bum", "", "not well-formed XML"),
         ("M.bum", "<html/>", "holds no machine or context"),
         ("M.bum", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities are never expanded"),
+        ("M.bum", '<org.eventb.core.machineFile version="3"/>', "before Rodin 1.0"),
         ("M.bum", "<a>" * 5000, "nested more than"),
         ("M.zip", "text", "cannot read the archive"),
         ("M.eventb", "package(load_event_b_project([event_b_model(", "it ends too early"),
