@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import subprocess
 import tempfile
@@ -51,4 +52,5 @@ def _start_probcli(model: Path, arguments: list[str]) -> Path:
 def _explain_exit(model: Path, errors: str) -> str:
     if "library(ltsmin) does not exist" in errors:
         return "this probcli lacks the LTSmin extension: install a build of ProB that has it"
-    return f"probcli could not open {model.name}: {' '.join(errors.split())}"
+    words = re.sub(r"\x1b\[[0-9;]*m", "", errors).split()  # It colours even what goes to a file.
+    return f"probcli could not open {model.name}: {' '.join(words)}"

@@ -159,7 +159,7 @@ def test_probcli_is_started_for_a_tla_file_and_cleared_away(probcli, home, reque
     [
         (None, "put probcli on PATH"),
         ("sys.exit('! file library(ltsmin) does not exist')", "lacks the LTSmin extension"),
-        ("sys.exit('! syntax error')", "could not open Model.zed: ! syntax error"),
+        ("sys.exit('\\x1b[31m! syntax error')", "could not open Model.zed: ! syntax error"),
     ],
 )
 def test_a_probcli_that_cannot_serve_is_explained(probcli, home, code, reason):
