@@ -2,11 +2,16 @@
 
 import sys
 
-from tui.cli import dispatch
+_UNFINISHED = 3
 
 
 def main() -> int:
-    return dispatch(sys.argv[1:])
+    try:
+        from tui.cli import dispatch
+
+        return dispatch(sys.argv[1:])
+    except KeyboardInterrupt:  # Before `dispatch` could see to it, or while it did.
+        return _UNFINISHED
 
 
 if __name__ == "__main__":

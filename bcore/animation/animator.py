@@ -16,7 +16,7 @@ from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault, Undecided, Violation
 from bcore.runtime.lazy import LazySet
 from bcore.runtime.values import format_value
-from bcore.source import NOWHERE, Diagnostic, InputError, Source
+from bcore.source import NOWHERE, Source, error_at
 
 SETUP_CONSTANTS = "SETUP_CONSTANTS"
 INITIALISATION = "INITIALISATION"
@@ -241,7 +241,7 @@ class Animator:
         formula = self.machine.read_formula(source, operation.parameters + operation.results)
         if operation is self.setup and (early := formula.free & set(self.machine.variables)):
             message = f"{min(s.name for s in early)} has no value before INITIALISATION"
-            raise InputError(Diagnostic(message, formula.span))
+            raise error_at(message, formula.span)
         return require_predicate(formula)
 
     def evaluate(self, formula: Formula, state: State) -> Any:
@@ -274,7 +274,7 @@ class Animator:
 def require_predicate(formula: Formula) -> Formula:
     if formula.type is not None:
         message = f"expected a predicate, but this is an expression of type {formula.type}"
-        raise InputError(Diagnostic(message, formula.span))
+        raise error_at(message, formula.span)
     return formula
 
 

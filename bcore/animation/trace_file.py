@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from bcore.animation.animator import INITIALISATION, SETUP_CONSTANTS
 from bcore.animation.replay import POSTCONDITIONS, PREDICATE, Postcondition, Recorded
-from bcore.source import Diagnostic, InputError, Source, Span
+from bcore.source import Span, error_at, file_error
 from bcore.syntax.text import read_source
 
 VERSION = 6
@@ -35,11 +35,12 @@ def read_trace(path: Path) -> list[Recorded]:
     try:
         return _transitions(_document(source.text))
     except json.JSONDecodeError as error:
-        raise _refusal(source, f"this is not JSON: {error.msg}", error.pos) from None
+        place = Span(source, error.pos, error.pos + 1)
+        raise error_at(f"this is not JSON: {error.msg}", place) from None
     except RecursionError:
-        raise _refusal(source, "this is nested too deeply to be a trace") from None
+        raise file_error(source.name, "this is nested too deeply to be a trace") from None
     except _MalformedError as error:
-        raise _refusal(source, str(error)) from None
+        raise file_error(source.name, str(error)) from None
 
 
 def trace_text(trace: Sequence[Recorded], machine: str, description: str = "") -> str:
@@ -65,10 +66,6 @@ def _transition(recorded: Recorded) -> dict[str, object]:
         "destStateNotChanged": recorded.unchanged,
     }
     return {key: value for key, value in fields.items() if value}
-
-
-def _refusal(source: Source, message: str, position: int = 0) -> InputError:
-    return InputError(Diagnostic(message, Span(source, position, position + 1)))
 
 
 def _document(text: str) -> Any:

@@ -70,8 +70,6 @@ def _invoke(arguments: list[str]) -> int:
 
 
 def _mishap(error: BaseException) -> str:
-    from symbolic.engine import EngineError  # Loads ZeroMQ, which most commands can do without.
-
     match error:
         case KeyboardInterrupt():
             return "interrupted"
@@ -81,14 +79,16 @@ def _mishap(error: BaseException) -> str:
             return f"{name}: {reason}" if name else reason
         case MemoryError():
             return "out of memory"
-        case EngineError():
-            return str(error)
+    # Not imported here: that may be just what has failed.
+    engine = sys.modules.get("symbolic.engine")
+    if engine and isinstance(error, engine.EngineError):
+        return str(error)
     return f"internal error: {type(error).__name__}: {error}"
 
 
 def _settle_streams() -> None:
     """Python flushes them again as it exits, and would change the status if that failed."""
-    for stream in (sys.stdout, sys.stderr):
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()
         except OSError:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
+from contextlib import suppress
 
 from symbolic.events import Progress
 
 _FIRST_LINE, _LONGEST_SILENCE = 2.0, 60.0
+_USUAL_WIDTH = 80
 _ERASE = "\r\x1b[K"
 
 
@@ -28,16 +30,27 @@ class ProgressLine:
             figures.append(f"{progress.visited_nodes:,} nodes")
         line = ", ".join([*figures, f"{progress.memory >> 20:,} MB"])
         if self._rewrites:
-            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            print(_ERASE + line[: width - 1], end="", file=sys.stderr, flush=True)
+            _write(_ERASE + line[: _width() - 1])
             self._shown = True
         else:
-            print(line, file=sys.stderr)
+            _write(line + "\n")
             self._due = progress.seconds + min(progress.seconds, _LONGEST_SILENCE)
 
     def close(self) -> None:
         if self._shown:
-            print(_ERASE, end="", file=sys.stderr, flush=True)
+            _write(_ERASE)
+
+
+def _write(text: str) -> None:
+    """A terminal can be gone before its hang-up arrives. That must not end the search."""
+    with suppress(OSError):
+        print(text, end="", file=sys.stderr, flush=True)
+
+
+def _width() -> int:
+    with suppress(OSError):
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_WIDTH
+    return _USUAL_WIDTH
 
 
 def _rounded(count: int) -> str:

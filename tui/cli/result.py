@@ -15,10 +15,13 @@ from symbolic.engine import Run
 from symbolic.events import Event, Finding, Finished, Level, Levels, Progress, Started
 from tui.cli.findings import Evidence
 from tui.cli.output import Status, counted
+from tui.cli.patience import OutOfPatience, patience
 from tui.cli.progress import ProgressLine
 from tui.hunt import Hunt, ProbHunt, Request, UnconfirmedError
 
 _INTERRUPTED = "interrupted"
+_LEAST_REPLAY_TIME = 10.0
+"""In seconds. What a search has found just before its timeout is still worth having."""
 
 
 class Answer(NamedTuple):
@@ -165,7 +168,13 @@ def follow(hunt: Hunt | ProbHunt, run: Run, steer: bool = True) -> Result:
 
 def _evidence(hunt: Hunt | ProbHunt, claim: Finding) -> Evidence:
     if isinstance(hunt, Hunt):
-        return Evidence.of(hunt.animator, *hunt.confirm(claim))
+        timeout = hunt.request.limits.timeout
+        try:
+            with patience(timeout and max(timeout, _LEAST_REPLAY_TIME)):
+                counterexample = hunt.confirm(claim)
+        except OutOfPatience:
+            raise UnconfirmedError("the timeout was reached") from None
+        return Evidence.of(hunt.animator, *counterexample)
     # ProB's values are opaque to us, so only the operations can be shown.
     trace = [Recorded(step.operation or INITIALISATION) for step in claim.trace]
     message = f"{claim.kind} found through ProB: {claim.message}"

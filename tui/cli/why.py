@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import signal
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import NamedTuple
 
 from bcore.animation.animator import Animator, State, listing
@@ -13,10 +11,11 @@ from bcore.animation.explanation import Explanation, blockers, explain
 from bcore.animation.problems import DEADLOCK, Problem
 from bcore.model.formula import Op
 from tui.cli.output import indented, shortened
+from tui.cli.patience import OutOfPatience, patience
 
 _DEPTH = 6
 _BREADTH = 8
-_PATIENCE = 5.0
+_PATIENCE = 2.0
 """In seconds. Part of a guard can be far harder to solve than all of it."""
 
 
@@ -42,9 +41,9 @@ class Reason(NamedTuple):
 
 
 def reasons(animator: Animator, problem: Problem, state: State) -> list[Reason]:
-    """As many as can be found in a few seconds. A fault's message already has its values."""
+    """As many as can be found in a short time. A fault's message already has its values."""
     found = []
-    with _time_limit(_PATIENCE):
+    with suppress(OutOfPatience), patience(_PATIENCE):
         if problem.formula and not problem.fault:
             found.append(_reason(explain(animator, problem.formula, state), set()))
         elif problem.kind == DEADLOCK or not (state.initialised or problem.fault):
@@ -80,27 +79,3 @@ def _reason(explanation: Explanation, shown: set[str], depth: int = _DEPTH) -> R
             parts.append(_reason(child, shown, depth - 1))
     place = explanation.formula.span.place
     return Reason(explanation.text, explanation.value_text, place, explanation.witness, parts)
-
-
-class _OutOfTime(BaseException):
-    """Not an Exception, so that nothing on the way out takes it for a fault."""
-
-
-@contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    """Only the main thread gets signals. Another, as on a cluster, has no limit."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def expire(*_: object) -> None:
-        raise _OutOfTime
-
-    previous = signal.signal(signal.SIGVTALRM, expire)
-    try:
-        with suppress(_OutOfTime):
-            signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
-            yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)

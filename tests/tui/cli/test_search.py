@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import signal
@@ -6,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from symbolic.events import STRATEGIES
+from tui.cli.patience import patience
 from tui.hunt import Hunt, UnconfirmedError
 
 WHERE = {
@@ -155,6 +157,14 @@ def test_a_finding_that_does_not_replay_is_neither_shown_nor_a_pass(bscope, faul
     assert (outcome.status, outcome.json["complete"], outcome.json["findings"]) == (3, False, [])
     assert "does not replay: step 3" in outcome.err
     assert not os.path.exists("t.prob2trace")
+
+
+def test_a_timeout_also_ends_an_endless_replay(bscope, faulty, monkeypatch):
+    monkeypatch.setattr(Hunt, "confirm", lambda *_: any(n < 0 for n in itertools.count()))
+    monkeypatch.setattr("tui.cli.result.patience", lambda seconds: patience(seconds / 10_000))
+    outcome = bscope("check", faulty, "--timeout", "100")
+    assert outcome.status == 3
+    assert "does not replay: the timeout was reached" in outcome.err
 
 
 def test_a_saved_trace_replays_to_the_same_finding(bscope, faulty):

@@ -1,0 +1,34 @@
+"""A limit on evaluations in this process, which the engine's supervisor does not watch over."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class OutOfPatience(BaseException):
+    """Not an Exception, so that nothing on the way out takes it for a fault."""
+
+
+@contextmanager
+def patience(seconds: float | None) -> Iterator[None]:
+    """Raises OutOfPatience after so much processor time. Does not nest.
+
+    Only the main thread gets signals, so another, as on a cluster, has no limit.
+    """
+    if seconds is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def expire(*_: object) -> None:
+        raise OutOfPatience
+
+    previous = signal.signal(signal.SIGVTALRM, expire)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
