@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,10 @@ def run(
     attached: Run | None = None,
 ) -> int:
     """Open a model, a detached search or else the picker, until the user quits."""
+    # Modules are never garbage: passing over them speeds up the start, and every later collection.
+    gc.disable()
     from tui.app.lifetime import live
 
+    gc.freeze()
+    gc.enable()
     return live(path, settings, ascii_only, theme, attached)

@@ -26,7 +26,7 @@ from tui.app.workspace import Workspace
 
 TICK = 0.05
 SHORTEST_FRAME = 0.1
-"""Seconds between two drawings that no key asked for."""
+"""Seconds between two drawings of a running search."""
 BANDWIDTH = 15_000
 """Bytes a second that such drawings may send to the terminal, which may be far away."""
 FILE_CHECKS = 0.3
@@ -66,6 +66,7 @@ class Application(App[None], inherit_bindings=False):
         self._opening = opening
         self._mounting: AwaitMount | None = None
         self.stale = False
+        self._search_moved = False
         self._next_frame = 0.0
 
     def get_default_screen(self) -> Workbench:
@@ -122,14 +123,20 @@ class Application(App[None], inherit_bindings=False):
         return sent
 
     def _tick(self) -> None:
-        evaluator, search = self.workspace.evaluator, self.workspace.search
+        """Draw what has happened without a key. A running search is drawn at a bounded rate."""
+        workspace = self.workspace
+        evaluator, search = workspace.evaluator, workspace.search
         self.stale |= evaluator.poll() or bool(evaluator.busy_with)
         if search:
-            self.stale |= search.poll(evaluator) or not search.standing().mark
-        if self.stale and (monotonic() >= self._next_frame or not self.workspace.searching):
-            sent = self.redraw()
-            pause = sent / BANDWIDTH if self.workspace.searching else 0
-            self._next_frame = monotonic() + max(pause, SHORTEST_FRAME)
+            self._search_moved |= search.poll(evaluator) or not search.standing().mark
+        due = not workspace.searching or monotonic() >= self._next_frame
+        if self.stale:
+            self.redraw()
+        elif self._search_moved and due:
+            self._search_moved = False
+            watched = self.workbench.view is self.workbench.panel
+            sent = self.redraw() if watched else self.workbench.status.repaint()
+            self._next_frame = monotonic() + max(sent / BANDWIDTH, SHORTEST_FRAME)
 
     def get_css_variables(self) -> dict[str, str]:
         colours = {name: _css(colour) for name, colour in self.look.theme.screen.items()}

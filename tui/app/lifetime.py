@@ -50,7 +50,10 @@ def live(
     )
     if not app.finished:
         return Status.UNFINISHED
-    return Status.BAD_INPUT if workspace.problem and not workspace.session else Status.PASSED
+    if workspace.problem and not workspace.session:
+        print(workspace.problem, file=sys.stderr)
+        return Status.BAD_INPUT
+    return Status.PASSED
 
 
 def _terminal_has_unicode() -> bool:

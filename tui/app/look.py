@@ -53,27 +53,31 @@ class Look:
         """A copy that holds only characters which this terminal will simply show."""
         text = Text.assemble(text)
         plain = text.plain
-        if plain.isprintable() and (not self.ascii_only or plain.isascii()):
+        if self._is_safe(plain):
             return text
         pieces = [self._spell(character) for character in plain]
         at = [0, *accumulate(map(len, pieces))]
         spans = [Span(at[start], at[end], role) for start, end, role in text.spans]
         return Text("".join(pieces), spans=spans)
 
+    def width(self, text: Text | str) -> int:
+        plain = str(text)
+        return cell_len(plain if self._is_safe(plain) else "".join(map(self._spell, plain)))
+
+    def _is_safe(self, plain: str) -> bool:
+        return plain.isprintable() and (not self.ascii_only or plain.isascii())
+
     def _spelling(self, character: str) -> str:
-        shown = printable(character)
-        if shown == character and (not self.ascii_only or shown.isascii()):
-            return shown
-        letter = unicodedata.normalize("NFKD", shown)[0]
+        if self._is_safe(character):
+            return character
+        letter = unicodedata.normalize("NFKD", printable(character))[0]
         return _ASCII.get(character, letter if letter.isascii() else "?")
 
     def fit(self, text: Text | str, width: int, aside: Text | str = "") -> Text:
         """Exactly `width` cells: the text, cut short if need be, and `aside` at the right."""
         if aside:
-            right = self.safe(aside)
-            room = min(right.cell_len + 1, max(width // 2, width - self.safe(text).cell_len))
-            right = self.fit(right, room - 1)
-            return Text.assemble(self.fit(text, width - room), " ", right)
+            room = min(self.width(aside) + 1, max(width // 2, width - self.width(text)))
+            return Text.assemble(self.fit(text, width - room), " ", self.fit(aside, room - 1))
         line = self.safe(text)
         spare = max(width, 0) - line.cell_len
         if spare >= 0:
@@ -91,7 +95,7 @@ class Look:
         return [lead + first, *(Text(" " * lead.cell_len) + line for line in rest)]
 
     def strip(self, text: Text, width: int) -> Strip:
-        whole = Text.assemble(text)
+        whole = Text.assemble(text) if text.style else text
         return self._strips(whole.plain, tuple(whole.spans), width)
 
     def _render(self, plain: str, spans: tuple[Span, ...], width: int) -> Strip:

@@ -49,12 +49,13 @@ class Workbench(Screen[None], Part, Responder):
         self.animation = AnimatorView()
         self.panel = PanelView()
         self.view: View = self.animation
+        self.status = StatusLine()
         self._notice = NoticePane()
         self._message = MessageLine()
         self._search: Search | None = None
 
     def compose(self) -> ComposeResult:
-        yield from (StatusLine(), self._notice, self.animation, self.panel)
+        yield from (self.status, self._notice, self.animation, self.panel)
         yield from (self._message, Footer(self.responders), TooSmall())
 
     def on_mount(self) -> None:

@@ -16,7 +16,7 @@ from bcore.animation.animator import Animator, Step
 from bcore.animation.replay import Replay, record, replay
 from bcore.loading import load
 from bcore.model.machine import Settings
-from bcore.source import InputError, render
+from bcore.source import InputError, printable, render
 from symbolic.engine import Limits, Run
 from tui.app.evaluator import Evaluator, Missing
 from tui.app.panel.search import Search
@@ -117,7 +117,7 @@ class Workspace:
             return
         self.loading = False
         if isinstance(outcome, Missing):
-            self.problem = f"{self.plan.path}: {outcome.reason}"
+            self.problem = printable(f"{self.plan.path}: {outcome.reason}")
             if isinstance(outcome.error, InputError):
                 self.problem = render(outcome.error.diagnostics)
                 self._watch_too(d.span.source.name for d in outcome.error.diagnostics)

@@ -158,11 +158,11 @@ def test_the_console_completes_evaluates_and_watches(start):
 
 def test_the_source_follows_the_selection(start):
     user = start()
-    user.press("enter", "6", "1", "G")
+    user.press("enter", "5", "1", "G")
     user.until(lambda: "12▌" in user.text("Source"))
     user.press("3")
     user.until(lambda: " 3▌VARIABLES level" in user.text("Source"))
-    user.press("6", "right_square_bracket")
+    user.press("5", "right_square_bracket")
     user.misses("VARIABLES", within="Source")
 
 

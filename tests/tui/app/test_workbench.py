@@ -70,16 +70,16 @@ def test_the_mouse_picks_tabs_rows_and_keys(start):
     user.sees("step 1")
     user.run(user.pilot.double_click(offset=(8, 3)))
     user.sees("● level 2")
-    user.run(user.pilot.click(offset=(53, 12)))
+    user.run(user.pilot.click(offset=(62, 12)))
     user.sees("3 of 3 hold")
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 45)])
 def test_in_ascii_every_pane_and_dialog_is_ascii(start, tank, size):
     user = start(tank.replace("open <: VALVE", "open ⊆ VALVE /* é 語 */"), size, ascii_only=True)
-    user.press("enter", "5")
+    user.press("enter", "6")
     user.sees("open <: VALVE")
-    for key in ("enter", "3", "6", "question_mark", "escape", "S", "enter"):
+    for key in ("enter", "3", "5", "question_mark", "escape", "S", "enter"):
         user.press(key)
         assert user.text().isascii()
     user.sees("+ complete")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
+from functools import lru_cache
 from itertools import accumulate
 
 from rich.text import Text
@@ -26,7 +27,9 @@ _TOKEN = re.compile(
 LONGEST_LINE = 4000
 
 
+@lru_cache(1024)
 def highlighted(code: str) -> Text:
+    """The text is shared: copy it to change it."""
     text = Text(code)
     for token in _TOKEN.finditer(text.plain):
         text.stylize(token.lastgroup or "", *token.span())
@@ -43,7 +46,7 @@ class Listing:
 
     def line(self, index: int) -> Text:
         start, end = self.starts[index], self.starts[index + 1]
-        text = highlighted(self.lines[index][:LONGEST_LINE])
+        text = highlighted(self.lines[index][:LONGEST_LINE]).copy()
         first = max(bisect_left(self._comments, (start,)) - 1, 0)
         for opening, closing in self._comments[first : bisect_left(self._comments, (end,))]:
             if closing > start:

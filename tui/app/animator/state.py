@@ -11,7 +11,7 @@ from tui.app.animator.base import AnimatorTree
 from tui.app.animator.values import Entry, entries
 from tui.app.evaluator import Missing
 from tui.app.widgets.filtering import Filtered
-from tui.app.widgets.tree import Node, absence, remark
+from tui.app.widgets.tree import PAGE, Node, absence, remark
 
 
 class StatePane(AnimatorTree, Filtered):
@@ -70,6 +70,8 @@ class StatePane(AnimatorTree, Filtered):
             yield remark(f"The variables have no values yet. Enter in pane 1 fires {first}.")
         elif not (variables or constants):
             yield remark("Nothing matches the filter." if found else "There are no variables.")
+        if len(variables) > PAGE:
+            variables.sort(key=lambda entry: not entry.changed)  # Or they might be on a later page.
         yield from self.value_nodes(variables)
         if constants:
             yield remark("Constants", "heading")

@@ -38,7 +38,7 @@ class AnimatorView(View):
         super().__init__(
             side=(self.operations, HistoryPane()),
             main=(StatePane(),),
-            deck=(self.preview, self.invariant, self.source, self.watches),
+            deck=(self.preview, self.source, self.invariant, self.watches),
         )
         self.random = Random()
         self._formulas: list[str] = []

@@ -17,7 +17,7 @@ _SERIES = (
     ("new states", "new", "frontier"),
     ("diagram nodes", "nodes", "nodes"),
 )
-SIDE_BY_SIDE = 90
+SIDE_BY_SIDE = 80
 """From this width the plots stand beside, not above, each other."""
 GAP = 3
 WIDEST_BAR = 6
@@ -71,7 +71,9 @@ class GrowthPane(PanelPane):
     def _chart(
         self, name: str, values: list[int], role: str, width: int, height: int
     ) -> list[Text]:
-        top = Text.assemble(("max ", "muted"), number(max(values), 15))
+        top = Text.assemble(
+            ("max ", "muted"), number(max(values), width - len(name) - len(" max "))
+        )
         columns = plot(values, width, height, self.logarithmic)
         return [
             self.look.fit(Text(name, role), width, top),

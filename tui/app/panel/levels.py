@@ -7,6 +7,7 @@ from functools import partial
 
 from rich.text import Text
 
+from symbolic.events import Level
 from symbolic.search import Reachable
 from tui.app.panel.base import PanelPane
 from tui.app.widgets.pane import LazyRows, Row
@@ -34,11 +35,15 @@ class LevelsPane(PanelPane):
         self._following = True
 
     def _widths(self) -> list[int]:
-        room = self.columns - max(len("level"), len(number(len(self.search.levels))))
-        columns = 3 if room >= 3 * (NARROWEST + 1) and self.search.symbolic else 2
-        if columns == 2:
-            return [room // 2 - 1] * 2
-        return [(room - NARROWEST + 1) // 2 - 1] * 2 + [NARROWEST - 2]
+        """Of the columns. Where room is short, the widest ones are rounded first."""
+        levels = self.search.levels
+        room = self.columns - max(len("level"), len(number(len(levels))))
+        peaks = [max(column) for column in zip(Level(0, 0, 0, 0), *levels.outline(), strict=True)]
+        count = 3 if self.search.symbolic and room >= 3 * NARROWEST else 2
+        widths = [max(len(number(peak, room)), len("total")) for peak in peaks[:count]]
+        while sum(widths) + count > room:
+            widths[widths.index(max(widths))] -= 1
+        return [width + (room - sum(widths)) // count - 1 for width in widths]
 
     def heading(self) -> list[Text]:
         widths = self._widths()

@@ -44,7 +44,7 @@ class StatusLine(Canvas):
         name = session.machine.name if session else workspace.plan.path.name or "bscope"
         right = self._search(spare=width - len(name) - left.cell_len - 6)
         room = max(width - left.cell_len - right.cell_len - 6, 8)
-        badge = self.look.fit(name, min(room, self.look.safe(name).cell_len))
+        badge = self.look.fit(name, min(room, self.look.width(name)))
         line = Text.assemble((f" {badge.plain} ", "badge"), "  ", left)
         return [_bar(self.look.fit(line, width - 1, right).append(" "))]
 

@@ -256,7 +256,7 @@ class Pane(Canvas, Responder, can_focus=True):
     ) -> Text:
         words = Text.assemble(" ", note, " ", style="muted") if note else title
         room = self.columns + MARGINS - len(start + end)
-        words = self.look.fit(words, min(room, self.look.safe(words).cell_len))
+        words = self.look.fit(words, min(room, self.look.width(words)))
         fill = flat * (room - words.cell_len)
         before, after = (start, fill + end) if title else (start + fill, end)
         return Text.assemble((before, role), words, (after, role))

@@ -72,7 +72,7 @@ class TreePane(Pane):
 
     def _flatten(self, nodes: Iterable[Node], parent: Path) -> Iterator[Row]:
         indent = "  " * len(parent)
-        limit = self._limits.get(parent, PAGE) if parent else None
+        limit = self._limits.get(parent, PAGE)
         for position, node in enumerate(nodes):
             if position == limit:
                 yield Row(Text(f"{indent}  … more", "muted"), (*parent, limit), item=_MORE)
@@ -90,9 +90,9 @@ class TreePane(Pane):
             yield from self.paragraph(node.text, indent and indent + "  ")
             return
         lead = Text(indent + (("▾ " if opened else "▸ ") if node.children else "  "), "muted")
-        whole = Text("  ").join(Text.assemble(part) for part in (node.text, node.tail) if part)
-        row = Row(lead + whole, path, node.aside, node.item, node.span)
-        if self.look.safe(row.text).cell_len + len(node.aside) <= self.columns:
+        whole = Text.assemble(node.text, "  ", node.tail) if node.tail else node.text
+        row = Row(Text.assemble(lead, whole), path, node.aside, node.item, node.span)
+        if self.look.width(row.text) + len(node.aside) + bool(node.aside) <= self.columns:
             yield row
         elif opened and node.wraps:
             whole = Text.assemble(whole, "  " if node.aside else "", node.aside)
