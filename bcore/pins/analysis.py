@@ -14,10 +14,10 @@ from bcore.pins.bounds import (
     Bound,
     Pairs,
     Sets,
+    bounded,
     elements,
     join,
     left,
-    listing,
     meet,
     of_type,
     pairs,
@@ -227,7 +227,7 @@ class Analysis:
 
 def exactly(values: list[Value], of: Formula | Symbol) -> Bound:
     """A bound of these values, unless one of them would make work without end."""
-    found = listing(values) if all(map(_is_tame, values)) else None
+    found = bounded(values) if all(map(_is_tame, values)) else None
     return of_type(of.type) if found is None else found
 
 

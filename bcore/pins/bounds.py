@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
 from itertools import product
 from math import inf
 from sys import float_info
 
 from bcore.model.types import BOOL, GivenSet, PairType, SetType, Type
-from bcore.runtime.values import Value
+from bcore.runtime.values import Value, ordered
 
 MOST_VALUES = 10_000
 """A bound with more values than this is no longer listed."""
@@ -33,16 +33,21 @@ Bound = frozenset[Value] | Sets | Pairs | None
 NOTHING: frozenset[Value] = frozenset()
 
 
-def listing(values: Iterable[Value]) -> frozenset[Value] | None:
+def bounded(values: Iterable[Value]) -> frozenset[Value] | None:
     found = frozenset(values)
     return found if len(found) <= MOST_VALUES else None
+
+
+def listed(bound: Bound) -> list[Value] | None:
+    """In an order that is the same in every process."""
+    return ordered(bound) if isinstance(bound, frozenset) else None
 
 
 @lru_cache(maxsize=256)
 def of_type(type_: Type | None) -> Bound:
     match type_:
         case GivenSet():
-            return listing(range(len(type_.elements)))
+            return bounded(range(len(type_.elements)))
         case PairType(first, second):
             return pairs(of_type(first), of_type(second))
         case SetType(element):
@@ -65,7 +70,7 @@ def pairs(first: Bound, second: Bound) -> Bound:
 def elements(sets: Bound) -> Bound:
     if isinstance(sets, frozenset):
         if all(type(one) is frozenset for one in sets):
-            return listing(next(iter(sets)) if len(sets) == 1 else NOTHING.union(*sets))
+            return bounded(next(iter(sets)) if len(sets) == 1 else NOTHING.union(*sets))
         return None
     return sets.elements if isinstance(sets, Sets) else None
 
@@ -108,7 +113,10 @@ def count(bound: Bound) -> float:
 
 
 def join(*bounds: Bound) -> Bound:
-    return reduce(_join, bounds, NOTHING)
+    joined: Bound = NOTHING
+    for bound in bounds:
+        joined = _join(joined, bound)
+    return joined
 
 
 def _join(one: Bound, other: Bound) -> Bound:
@@ -118,7 +126,7 @@ def _join(one: Bound, other: Bound) -> Bound:
         return one or other
     if isinstance(one, frozenset) and isinstance(other, frozenset):
         # Keeping the operand saves a copy of a large carrier for each element added to it.
-        return one if other <= one else listing(one | other)
+        return one if other <= one else bounded(one | other)
     if isinstance(one, Sets) or isinstance(other, Sets):
         return Sets(_join(elements(one), elements(other)))
     return Pairs(_join(left(one), left(other)), _join(right(one), right(other)))

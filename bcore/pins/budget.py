@@ -22,7 +22,7 @@ class Budget:
         self.renew(set())
 
     def renew(self, variables: set[Symbol]) -> None:
-        """Start on another piece of work, which is to be blamed on `variables` if it is too much."""
+        """Start on another piece of work, to be blamed on `variables` if it is too much."""
         self._left = _STEPS
         self._variables = variables
 

@@ -81,6 +81,9 @@ class Layout:
     def holds(self, symbol: Symbol) -> bool:
         return symbol in self._positions or symbol in self.split
 
+    def is_piece(self, symbol: Symbol) -> bool:
+        return self.owners.get(symbol, symbol) is not symbol
+
     def positions(self, symbols: Iterable[Symbol]) -> tuple[int, ...]:
         """The slots that hold any of `symbols`, in rising order."""
         slots = {slot for s in symbols if self.holds(s) for slot in self._slots_of(s)}

@@ -1,12 +1,15 @@
-"""Connectives that simplify as they are built."""
+"""Builds predicates, simplifying as it goes, and guards."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from bcore.model.formula import TRUE, Formula, Op, conjunction
+from bcore.model import substitution as sub
+from bcore.model.formula import TRUE, Formula, Op, conjunction, literal
+from bcore.model.types import BOOL
 
 FALSE = Formula(Op.OR)
+BOOLEANS = literal(0, BOOL), literal(1, BOOL)
 
 
 def is_true(predicate: Formula) -> bool:
@@ -66,3 +69,23 @@ def conditional(condition: Formula, then: Formula, otherwise: Formula) -> Formul
     if is_true(condition) or is_false(condition):
         return then if is_true(condition) else otherwise
     return Formula(Op.IF, (condition, then, otherwise), type=then.type)
+
+
+def boolean(predicate: Formula) -> Formula:
+    if is_true(predicate) or is_false(predicate):
+        return BOOLEANS[is_true(predicate)]
+    return Formula(Op.BOOL, (predicate,), type=BOOL)
+
+
+def guard(condition: Formula) -> sub.Any:
+    return sub.Any((), condition, sub.SKIP)
+
+
+def in_order(predicate: Formula) -> Formula:
+    """The same, but evaluated from left to right even as a guard, whose conjuncts have no order."""
+    return Formula(Op.OR, (predicate,), predicate.span)
+
+
+def apart(*parts: sub.Substitution) -> sub.Parallel:
+    """A lone guard would be merged with one around it, and could then excuse that one's faults."""
+    return sub.Parallel((*parts, sub.SKIP))

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import starmap
 from operator import getitem
-from typing import Any
+from typing import NamedTuple
 
 from bcore.model.formula import Symbol
 from bcore.model.machine import Machine
-from bcore.model.substitution import Substitution, access
+from bcore.model.substitution import Choice, access
 from bcore.pins.layout import Column
-from bcore.pins.plan import Checks, Plan, Watch, plain_plan, watches_for
+from bcore.pins.logic import guard, in_order
+from bcore.pins.plan import Checks, Plan, Step, Watch, plain_plan, watches_for
 from bcore.pins.splitting import split_plan
-from bcore.pins.start import Beginning, begin, begin_at
+from bcore.pins.start import Beginning, Values, begin, begin_at
 from bcore.pins.table import Table
 from bcore.pins.templates import Instance, Templates
 from bcore.runtime.compiler import Compiler
@@ -31,7 +32,7 @@ def open_model(
     machine: Machine,
     checks: Checks = _ALL_CONDITIONS,
     split: bool = True,
-    origin: Mapping[Symbol, Any] | None = None,
+    origin: Mapping[Symbol, Value] | None = None,
 ) -> pins.Model:
     """With an `origin`, a value for each constant and variable, that is the only initial state."""
     beginning = begin(machine) if origin is None else begin_at(machine, origin)
@@ -40,56 +41,96 @@ def open_model(
     return MachineModel(machine, beginning, plan)
 
 
+class _Task(NamedTuple):
+    """What a part or a label runs."""
+
+    code: Instance
+    results: tuple[Symbol, ...] = ()
+
+
+class _Compiled(NamedTuple):
+    run: Callable[..., Iterator[Values | Fault]]
+    arguments: Callable[[Sequence[Vector]], Iterable[Values]]
+    tables: list[Table]
+    """Of the slots that it writes."""
+
+
 class MachineModel:
     def __init__(self, machine: Machine, beginning: Beginning, plan: Plan) -> None:
         self._machine = machine
         self._beginning = beginning
         self._layout = layout = plan.layout
-        self._compiler = Compiler(machine, beginning.known)
-        self._watches = list(plan.watches)
+        self._restated = plan.restated
         self._templates = Templates(layout)
+        self._compiler = Compiler(machine, beginning.known)
         self._access = cache(access)
-        self._compile_substitution = cache(self._compiler.substitution)
-        self._compile_formula = cache(self._compiler.formula)
+        self._compile_template = cache(self._compiler.substitution)
         # A search may never get to most parts and labels, so each is compiled when first asked for.
-        self._part_code = cache(self._compile_part)
-        self._label_code = cache(self._compile_label)
+        self._part_code = cache(lambda part: self._compile(self._parts.numbered[part]))
+        self._label_code = cache(lambda label: self._compile(self._labels[label]))
 
         table_of = {symbol: number for number, symbol in enumerate(layout.symbols)}
-        slots = [
-            pins.Slot(s.name, owner.name, table_of[owner]) for s, owner in layout.owners.items()
-        ]
+        slots = [pins.Slot(s.name, of.name, table_of[of]) for s, of in layout.owners.items()]
         self._tables = [Table() for _ in layout.symbols]
         self._slot_tables = [self._tables[slot.table] for slot in slots]
-
-        parts = Table()
-        groups = [
-            pins.Group(
-                step.operation,
-                tuple([parts[self._templates.instance(body), step.results] for body in step.parts]),
-                step.arguments,
-            )
-            for step in plan.steps
-        ]
-        self._parts: list[tuple[Instance[Substitution], tuple[Symbol, ...]]] = parts.numbered
+        self._parts = Table()
+        self._labels: list[_Task] = []
+        groups = tuple(map(self._add_group, plan.steps))
         self.signature = pins.Signature(
             machine.name,
             tuple(slots),
             tuple(operation.name for operation in machine.operations),
-            tuple(self._part(instance) for instance, _ in self._parts),
-            tuple(groups),
-            tuple(map(self._label, self._watches)),
+            tuple(self._dependencies(task.code) for task in self._parts.numbered),
+            groups,
+            tuple(map(self._add_label, plan.watches)),
         )
 
-    def _part(self, instance: Instance[Substitution]) -> pins.Part:
-        used, positions = self._access(instance.template), self._layout.positions
-        return pins.Part(
-            positions(instance.filled(used.depends)), positions(instance.filled(used.writes))
-        )
+    def _add_group(self, step: Step) -> pins.Group:
+        tasks = [_Task(self._templates.instance(part), step.results) for part in step.parts]
+        return pins.Group(step.operation, tuple([self._parts[t] for t in tasks]), step.arguments)
 
-    def _label(self, watch: Watch) -> pins.Label:
-        reads = self._layout.positions(watch.predicate.free)
+    def _add_label(self, watch: Watch) -> pins.Label:
+        guards = tuple(map(guard, watch.guards))
+        code = self._templates.instance(guards[0] if len(guards) == 1 else Choice(guards))
+        self._labels.append(_Task(code))
+        reads = self._dependencies(code).reads
         return pins.Label(watch.kind, watch.message, reads, watch.condition)
+
+    def _dependencies(self, code: Instance) -> pins.Part:
+        used, positions = self._access(code.template), self._layout.positions
+        return pins.Part(positions(code.filled(used.depends)), positions(code.filled(used.writes)))
+
+    def _compile(self, task: _Task) -> _Compiled:
+        code, layout = task.code, self._layout
+        literals = dict(code.literals)
+        hole_of = dict(zip(code.pieces, code.holes, strict=True))
+        writes = self._dependencies(code).writes
+        outputs = [hole_of.get(slot, slot) for slot in map(layout.slots.__getitem__, writes)]
+        read = self._access(code.template).depends
+        inputs = [symbol for symbol in read if symbol in code.holes or layout.holds(symbol)]
+        run = self._compile_template(code.template, (*literals, *inputs), (*outputs, *task.results))
+        return _Compiled(
+            partial(run, *literals.values()) if literals else run,
+            self._decoder(code.filled(inputs)),
+            [self._slot_tables[slot] for slot in writes],
+        )
+
+    def _decoder(self, symbols: Sequence[Symbol]) -> Callable[[Sequence[Vector]], Iterable[Values]]:
+        """From short vectors over the slots of `symbols` to the values of `symbols`."""
+        layout = self._layout
+        reads = layout.positions(symbols)
+        slots = [layout.slots[slot] for slot in reads]
+        lookups = [self._slot_tables[slot].numbered.__getitem__ for slot in reads]
+
+        # Going by columns leaves all the looping to C.
+        def decoded(sources: Sequence[Vector]) -> Iterable[Values]:
+            if not (sources and reads):
+                return sources
+            values = map(list, map(map, lookups, zip(*sources, strict=True)))
+            columns: dict[Symbol, Column] = dict(zip(slots, values, strict=True))
+            return zip(*[layout.gather(symbol, columns) for symbol in symbols], strict=True)
+
+        return decoded
 
     def start(self) -> pins.Start:
         beginning = self._beginning
@@ -106,7 +147,7 @@ class MachineModel:
         for outcomes in starmap(run, arguments(sources)):
             found = []
             for outcome in outcomes:
-                if type(outcome) is not tuple:
+                if isinstance(outcome, Fault):
                     faults.append((len(targets), _exported(outcome)))
                     continue
                 # Results come after the slots, and are left out for want of a table.
@@ -118,55 +159,14 @@ class MachineModel:
         return pins.Successors(targets, faults)
 
     def test(self, label: int, sources: Sequence[Vector]) -> pins.Hits:
-        holds, arguments = self._label_code(label)
-        hits_if = self._watches[label].hits_if
+        run, arguments, _ = self._label_code(label)
         hits = pins.Hits([], [])
-        for position, values in enumerate(arguments(sources)):
-            try:
-                if bool(holds(*values)) is hits_if:
-                    hits.positions.append(position)
-            except Fault as fault:
+        for position, outcomes in enumerate(map(list, starmap(run, arguments(sources)))):
+            if () in outcomes:
+                hits.positions.append(position)
+            elif outcomes and isinstance(fault := outcomes[0], Fault):
                 hits.faults.append((position, _exported(fault)))
         return hits
-
-    def _compile_part(self, part: int) -> tuple[Callable[..., Any], _Decoder, list[Table]]:
-        instance, results = self._parts[part]
-        writes = self.signature.parts[part].writes
-        hole_of = dict(zip(instance.pieces, instance.holes, strict=True))
-        written = [self._layout.slots[slot] for slot in writes]
-        outputs = (*[hole_of.get(slot, slot) for slot in written], *results)
-        inputs, values, decoder = self._inputs(instance, self._access(instance.template).depends)
-        run = self._compile_substitution(instance.template, inputs, outputs)
-        return partial(run, *values), decoder, [self._slot_tables[slot] for slot in writes]
-
-    def _compile_label(self, label: int) -> tuple[Callable[..., Any], _Decoder]:
-        instance = self._templates.instance(self._watches[label].predicate)
-        inputs, values, decoder = self._inputs(instance, instance.template.free)
-        return partial(self._compile_formula(instance.template, inputs), *values), decoder
-
-    def _inputs(
-        self, instance: Instance[Any], read: frozenset[Symbol]
-    ) -> tuple[tuple[Symbol, ...], list[Value], _Decoder]:
-        """A template's inputs; the values of the first ones; where the others come from."""
-        literals = dict(instance.literals)
-        state = [s for s in read if s in instance.holes or self._layout.holds(s)]
-        return (*literals, *state), list(literals.values()), self._decoder(instance.filled(state))
-
-    def _decoder(self, symbols: Sequence[Symbol]) -> _Decoder:
-        """From short vectors over the slots of `symbols` to the values of `symbols`."""
-        layout = self._layout
-        reads = layout.positions(symbols)
-        slots = [layout.slots[slot] for slot in reads]
-        lookups = [self._slot_tables[slot].numbered.__getitem__ for slot in reads]
-
-        def by_row(sources: Sequence[Vector]) -> Iterable[Sequence[Any]]:
-            if not (sources and reads):
-                return sources
-            values = map(list, map(map, lookups, zip(*sources, strict=True)))
-            columns: dict[Symbol, Column] = dict(zip(slots, values, strict=True))
-            return zip(*[layout.gather(symbol, columns) for symbol in symbols], strict=True)
-
-        return by_row
 
     def add_question(self, predicate: str) -> tuple[int, pins.Label]:
         try:
@@ -175,17 +175,16 @@ class MachineModel:
             raise ValueError(str(error)) from error
         if formula.type is not None:
             raise ValueError(f"expected a predicate, found an expression of type {formula.type}")
-        watch = Watch("question", predicate, formula, hits_if=True)
-        self._watches.append(watch)
-        return len(self._watches) - 1, self._label(watch)
+        label = self._add_label(Watch("question", predicate, (in_order(self._restated(formula)),)))
+        return len(self._labels) - 1, label
 
     def describe(self, state: Vector) -> dict[str, str]:
-        symbols = self._layout.symbols
+        machine, symbols = self._machine, self._layout.symbols
         (row,) = self._decoder(symbols)([state])
         values = self._beginning.known | dict(zip(symbols, row, strict=True))
         return {
-            symbol.name: format_value(values[symbol], symbol.type, self._machine.event_b)
-            for symbol in self._machine.constants + self._machine.variables
+            symbol.name: format_value(values[symbol], symbol.type, machine.event_b)
+            for symbol in machine.constants + machine.variables
         }
 
     def warnings(self) -> list[str]:
@@ -197,9 +196,6 @@ class MachineModel:
 
     def import_value(self, table: int, data: bytes) -> int:
         return self._tables[table].number(decode(data))
-
-
-_Decoder = Callable[[Sequence[Vector]], Iterable[Sequence[Any]]]
 
 
 def _exported(fault: Fault) -> pins.Fault:

@@ -6,7 +6,7 @@ may fault keeps its place in the order, and only what cannot is moved about.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import chain, product
@@ -16,15 +16,15 @@ from typing import NamedTuple, TypeVar
 from bcore.model import substitution as sub
 from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts
 from bcore.pins.analysis import ANYWHERE, Analysis
+from bcore.pins.clauses import Widths, operands
 from bcore.pins.layout import Layout
-from bcore.pins.logic import any_of, is_false, negation
+from bcore.pins.logic import BOOLEANS, apart, guard, in_order, is_false, negation
 
-FEW_VECTORS = 128
-"""To learn this many short vectors costs less than to have one more part, group or label."""
+PART_WIDTH = 7
+"""Up to this width, statements are cheaper to learn together than to apply as separate parts."""
 
 _MOST_COMBINATIONS = 16
 """How many times more groups parallel choices may make than the largest of them alone."""
-
 
 _T = TypeVar("_T")
 
@@ -41,6 +41,10 @@ class Statement(NamedTuple):
     role: Role
 
 
+Path = list[Statement]
+"""One way through a substitution. All its statements read the state before the step."""
+
+
 @dataclass(slots=True)
 class _Bundle:
     bodies: list[sub.Substitution]
@@ -48,13 +52,10 @@ class _Bundle:
 
 
 class Cutter:
-    def __init__(
-        self, analysis: Analysis, layout: Layout, vectors: Callable[[Iterable[Symbol]], float]
-    ) -> None:
-        """`vectors` guesses how many valuations some symbols have in the reachable states."""
+    def __init__(self, analysis: Analysis, layout: Layout, widths: Widths) -> None:
         self._analysis = analysis
         self._layout = layout
-        self._vectors = vectors
+        self._widths = widths
 
     def groups(self, step: sub.Substitution) -> Iterator[list[sub.Substitution]]:
         for path in self._paths(step):
@@ -64,21 +65,19 @@ class Cutter:
             elif any(statement.role is Role.RISK for statement in path[:end]):
                 yield self._packed(path[: end + 1])
 
-    def _paths(self, node: sub.Substitution) -> list[list[Statement]]:
-        """The ways through a substitution, as statements that all read the state before it."""
+    def _paths(self, node: sub.Substitution) -> list[Path]:
         match node:
-            case sub.Assign(_, value) if self._analysis.may_fault(value):
-                return [[Statement(node, value.free, Role.RISK)]]
-            case sub.Assign(target, value):
-                is_result = not self._layout.holds(target)
-                return [[] if is_result else [Statement(node, value.free, Role.EFFECT)]]
+            case sub.Assign():
+                return self._assignment(node)
             case sub.Any((), condition, body):
-                return _after(self._guards(condition), self._paths(body))
+                return _chained(self._guards(condition), self._paths(body))
             case sub.Any():
-                return [self._choice(node)]
+                return self._choice(node)
             case sub.Assert(condition, message, body):
-                checks = [sub.Assert(piece, message, sub.SKIP) for piece in self.pieces(condition)]
-                return _after(list(map(_opaque, checks)), self._paths(body))
+                risky = self._analysis.may_fault(condition)
+                pieces = [condition] if risky else self._widths.conjuncts(condition)
+                checks = [_opaque(sub.Assert(piece, message, sub.SKIP)) for piece in pieces]
+                return _chained([checks], self._paths(body))
             case sub.Parallel(parts):
                 return self._together(parts)
             case sub.Sequential(parts) if _are_independent(parts):
@@ -86,113 +85,123 @@ class Cutter:
             case sub.Choice(branches) if branches and self._is_wide(node):
                 return [path for branch in branches for path in self._paths(branch)]
             case sub.If(condition, then, otherwise) if self._is_wide(node):
-                # Unlike a guard's, the conjuncts of this condition are evaluated from left to right.
-                risky = self._analysis.may_fault(condition)
-                if_true = self._guards(Formula(Op.OR, (condition,)) if risky else condition)
-                if_false = self._guards(negation(condition))
-                return _after(if_true, self._paths(then)) + _after(if_false, self._paths(otherwise))
+                return self._branch(condition, then) + self._branch(negation(condition), otherwise)
         return [[_opaque(node)]]
 
     def _is_wide(self, node: sub.Substitution) -> bool:
-        return self._vectors(sub.access(node).depends) > FEW_VECTORS
+        return self._widths.of(sub.access(node).depends) > PART_WIDTH
 
-    def _together(self, parts: tuple[sub.Substitution, ...]) -> list[list[Statement]]:
-        choices = [self._paths(part) for part in parts]
-        counts = list(map(len, choices))
-        if prod(counts) > _MOST_COMBINATIONS * max(counts, default=1):
-            kept = counts.index(max(counts))
-            choices = [
-                paths if at == kept or len(paths) == 1 else [[_opaque(part)]]
-                for at, (part, paths) in enumerate(zip(parts, choices, strict=True))
-            ]
-        return [list(chain(*combination)) for combination in product(*choices)]
+    def _is_harmless(self, node: Formula) -> bool:
+        """Whether it may be evaluated in states that a guard is there to keep it from."""
+        return self._analysis.folder.is_cheap(node) and not self._analysis.may_fault(node)
 
-    def _guards(self, condition: Formula) -> list[Statement]:
+    def _assignment(self, node: sub.Assign) -> list[Path]:
+        target, value = node.target, node.value
+        if not self._is_harmless(value):
+            return [[Statement(node, value.free, Role.RISK)]]
+        if not self._layout.holds(target):
+            return [[]]
+        if value.op is Op.BOOL:
+            sides = negation(value.args[0]), value.args[0]
+            if any(len(self._widths.disjuncts(side)) > 1 for side in sides):
+                cases = zip(sides, BOOLEANS, strict=True)
+                return [
+                    p for side, is_ in cases for p in self._branch(side, sub.Assign(target, is_))
+                ]
+        return [[Statement(node, value.free, Role.EFFECT)]]
+
+    def _branch(self, condition: Formula, body: sub.Substitution) -> list[Path]:
+        test = in_order(condition) if self._analysis.may_fault(condition) else condition
+        return _chained(self._guards(test), self._paths(body))
+
+    def _together(self, parts: Sequence[sub.Substitution]) -> list[Path]:
+        return _combinations(parts, self._paths, _opaque)
+
+    def _guards(self, condition: Formula) -> list[Path]:
         """A guard faults only if no conjunct is false, so those that may fault go last, as one."""
-        analysis = self._analysis
-        total, partial = _partition(conjuncts(condition), lambda part: not analysis.may_fault(part))
-        total = [piece for part in total for piece in self.pieces(part)]
-        total.sort(key=lambda piece: self._vectors(piece.free))
-        guards = [_guard(piece, Role.FILTER) for piece in total]
+        analysis, widths = self._analysis, self._widths
+        partial, total = _partition(conjuncts(condition), analysis.may_fault)
+        pieces = [
+            piece
+            for part in total
+            if not _is_implied(part, total)
+            for piece in widths.conjuncts(part)
+        ]
+        pieces.sort(key=lambda piece: (not self._is_harmless(piece), widths.of(piece.free)))
+        filters = _combinations(
+            pieces, lambda p: [[_filter(d)] for d in widths.disjuncts(p)], _filter
+        )
+        protected: list[Formula] = []
         if len(partial) > 1:
             scope = analysis.choosing((), total, ANYWHERE)
-            safe, partial = _partition(partial, lambda part: not analysis.may_fault(part, scope))
-            guards += [_guard(part, Role.RISK) for part in safe]
-        if partial:
-            guards.append(_guard(conjunction(partial, condition.span), Role.RISK))
-        return guards
+            partial, protected = _partition(partial, lambda part: analysis.may_fault(part, scope))
+        risks = protected + ([conjunction(partial, condition.span)] if partial else [])
+        return _chained(filters, [[Statement(guard(r), r.free, Role.RISK) for r in risks]])
 
-    def _choice(self, node: sub.Any) -> list[Statement]:
-        """A choice of values, without what does not depend on them."""
+    def _choice(self, node: sub.Any) -> list[Path]:
+        """A choice of values, apart from the conjuncts and assignments that do not use them."""
 
-        def stands_alone(formula: Formula) -> bool:
-            return formula.free.isdisjoint(node.symbols) and not self._analysis.may_fault(formula)
+        def is_filter(part: Formula) -> bool:
+            return part.free.isdisjoint(node.symbols) and not self._analysis.may_fault(part)
 
-        guards, condition = _partition(conjuncts(node.condition), stands_alone)
-        effects, body = [], node.body
-        if isinstance(body, sub.Parallel):
-            effects, rest = _partition(
-                _flattened(body), lambda p: isinstance(p, sub.Assign) and stands_alone(p.value)
-            )
-            # A lone choice would be merged with this one, and share the rule for its faults.
-            body = sub.Parallel((*rest, sub.SKIP))
-        choice = sub.Any(node.symbols, conjunction(condition, node.condition.span), body)
-        (others,) = self._together(tuple(effects))
-        return [*self._guards(conjunction(guards)), _opaque(choice), *others]
+        def is_effect(part: sub.Substitution) -> bool:
+            if not isinstance(part, sub.Assign):
+                return False
+            return part.value.free.isdisjoint(node.symbols) and self._is_harmless(part.value)
 
-    def pieces(self, predicate: Formula) -> list[Formula]:
-        """Conjuncts that say the same, cut only where that makes them much cheaper to learn."""
-        if self._vectors(predicate.free) <= FEW_VECTORS or self._analysis.may_fault(predicate):
-            return [predicate]
-        return self.bundled(_clauses(predicate), predicate)
+        filters, condition = _partition(conjuncts(node.condition), is_filter)
+        effects, rest = _partition(_flattened(node.body), is_effect)
+        body = apart(*rest) if effects else node.body
+        choice = _opaque(sub.Any(node.symbols, conjunction(condition, node.condition.span), body))
+        return _chained(self._guards(conjunction(filters)), [[choice]], self._together(effects))
 
-    def bundled(self, clauses: list[Formula], whole: Formula) -> list[Formula]:
-        """Fewer predicates with the same conjunction. The clauses must be unable to fault."""
-        bundles: list[list[Formula]] = []
-        reads: frozenset[Symbol] = frozenset()
-        for clause in clauses:
-            if not (bundles and self._fit(reads, clause.free)):
-                bundles.append([])
-                reads = frozenset()
-            bundles[-1].append(clause)
-            reads |= clause.free
-        joined = [conjunction(bundle) for bundle in bundles]
-        return [Formula(Op.AND, (piece,), whole.span) for piece in joined]
-
-    def _fit(self, reads: frozenset[Symbol], more: frozenset[Symbol]) -> bool:
-        return not more or reads == more or self._vectors(reads | more) <= FEW_VECTORS
-
-    def _packed(self, path: list[Statement]) -> list[sub.Substitution]:
+    def _packed(self, path: Path) -> list[sub.Substitution]:
         bundles: list[_Bundle] = []
-        settled = 0
-        """Nothing that can block may join a bundle before this one."""
+        last_risk = 0
         for statement in sorted(path, key=lambda statement: statement.role is Role.EFFECT):
-            first = {Role.EFFECT: 0, Role.FILTER: settled, Role.RISK: len(bundles) - 1}[
-                statement.role
-            ]
-            fitting = (b for b in bundles[max(first, 0) :] if self._fit(b.reads, statement.reads))
-            bundle = next(fitting, None)
+            if statement.role is Role.RISK:
+                bundle = self._fitting(bundles[-1:], statement)
+            else:
+                first = last_risk if statement.role is Role.FILTER else 0
+                bundle = self._fitting(bundles[first:], statement)
             if bundle is None:
                 bundles.append(bundle := _Bundle([], frozenset()))
             bundle.bodies.append(statement.body)
             bundle.reads |= statement.reads
             if statement.role is Role.RISK:
-                settled = len(bundles) - 1
-        parts = [
-            b.bodies[0] if len(b.bodies) == 1 else sub.Parallel(tuple(b.bodies)) for b in bundles
-        ]
-        return parts or [sub.SKIP]
+                last_risk = len(bundles) - 1
+        return [sub.Parallel(tuple(bundle.bodies)) for bundle in bundles] or [sub.SKIP]
+
+    def _fitting(self, bundles: list[_Bundle], statement: Statement) -> _Bundle | None:
+        reads = statement.reads
+        for bundle in bundles:
+            if reads == bundle.reads or self._widths.of(reads | bundle.reads) <= PART_WIDTH:
+                return bundle
+        return bundles[0] if bundles and not reads else None
 
 
-def _clauses(predicate: Formula) -> list[Formula]:
-    """The conjuncts, where `a or (b & c)` is `(a or b) & (a or c)`."""
-    if predicate.op is Op.AND:
-        return [clause for arg in predicate.args for clause in _clauses(arg)]
-    if predicate.op is Op.OR:
-        wide, plain = _partition(predicate.args, lambda arg: arg.op is Op.AND)
-        if len(wide) == 1:
-            return [any_of((*plain, clause)) for clause in _clauses(wide[0])]
-    return [predicate]
+def _combinations(
+    items: Sequence[_T], paths_of: Callable[[_T], list[Path]], whole: Callable[[_T], Statement]
+) -> list[Path]:
+    """Each way to take a path from every item. If they are too many, only one item branches."""
+    choices = list(map(paths_of, items))
+    counts = list(map(len, choices))
+    if prod(counts) > _MOST_COMBINATIONS * max(counts, default=1):
+        kept = counts.index(max(counts))
+        for at, item in enumerate(items):
+            if at != kept and counts[at] > 1:
+                choices[at] = [[whole(item)]]
+    return _chained(*choices)
+
+
+def _chained(*choices: list[Path]) -> list[Path]:
+    return [list(chain(*combination)) for combination in product(*choices)]
+
+
+def _is_implied(conjunct: Formula, others: list[Formula]) -> bool:
+    """As `s /= {}` is by `3 : s`, once `s` is split."""
+    ways = operands(conjunct, Op.OR)
+    return len(ways) > 1 and not set(others).isdisjoint(ways)
 
 
 def _are_independent(stages: tuple[sub.Substitution, ...]) -> bool:
@@ -210,8 +219,8 @@ def _flattened(node: sub.Substitution) -> list[sub.Substitution]:
     return [node]
 
 
-def _guard(condition: Formula, role: Role) -> Statement:
-    return Statement(sub.Any((), condition, sub.SKIP), condition.free, role)
+def _filter(condition: Formula) -> Statement:
+    return Statement(guard(condition), condition.free, Role.FILTER)
 
 
 def _opaque(node: sub.Substitution) -> Statement:
@@ -220,10 +229,6 @@ def _opaque(node: sub.Substitution) -> Statement:
 
 def _is_dead_end(node: sub.Substitution) -> bool:
     return isinstance(node, sub.Any) and is_false(node.condition)
-
-
-def _after(first: list[Statement], paths: list[list[Statement]]) -> list[list[Statement]]:
-    return [first + path for path in paths]
 
 
 def _partition(items: Iterable[_T], test: Callable[[_T], bool]) -> tuple[list[_T], list[_T]]:

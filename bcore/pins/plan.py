@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from bcore.model.formula import Formula, Symbol
+from bcore.model.formula import Formula, Op, Symbol
 from bcore.model.machine import Condition, Machine, Operation
 from bcore.model.substitution import Substitution, access
 from bcore.pins.layout import Layout
+from bcore.pins.logic import in_order
 from bcore.pins.start import Beginning
 from symbolic.pins import SCOPE
 
@@ -21,13 +22,16 @@ class Checks(NamedTuple):
     goal: Formula | None = None
 
 
+DEMANDS = ("invariant", "assertion")
+"""The kinds of label that hit where a condition is false."""
+
+
 class Watch(NamedTuple):
-    """A label, which hits where `predicate` has the truth value `hits_if`."""
+    """A label, which hits where one of its guards holds."""
 
     kind: str
     message: str
-    predicate: Formula
-    hits_if: bool
+    guards: tuple[Formula, ...]
     condition: int = 0
 
 
@@ -45,6 +49,8 @@ class Plan(NamedTuple):
     layout: Layout
     steps: list[Step]
     watches: list[Watch]
+    restated: Callable[[Formula], Formula]
+    """Gives a predicate that means the same and reads no more slots than it needs."""
 
 
 def plain_plan(machine: Machine, beginning: Beginning, watches: list[Watch]) -> Plan:
@@ -53,7 +59,7 @@ def plain_plan(machine: Machine, beginning: Beginning, watches: list[Watch]) -> 
         Step(number, [operation.step], results=doubtful_results(operation))
         for number, operation in enumerate(machine.operations)
     ]
-    return Plan(Layout(beginning.symbols, {}), steps, watches)
+    return Plan(Layout(beginning.symbols, {}), steps, watches, lambda predicate: predicate)
 
 
 def doubtful_results(operation: Operation) -> tuple[Symbol, ...]:
@@ -63,17 +69,21 @@ def doubtful_results(operation: Operation) -> tuple[Symbol, ...]:
 
 def watches_for(machine: Machine, checks: Checks) -> Iterator[Watch]:
     if machine.scope is not None:
-        yield Watch(SCOPE, "outside SCOPE", machine.scope, hits_if=False)
+        yield Watch(SCOPE, "outside SCOPE", (_violated(machine.scope),))
     if checks.invariant:
         yield from _demands("invariant", machine.invariants)
     if checks.assertions:
         yield from _demands("assertion", machine.assertions)
     if checks.goal is not None:
-        yield Watch("goal", f"the goal holds: {checks.goal.span.text}", checks.goal, hits_if=True)
+        yield Watch("goal", f"the goal holds: {checks.goal.span.text}", (in_order(checks.goal),))
 
 
 def _demands(kind: str, conditions: tuple[Condition, ...]) -> Iterator[Watch]:
     for number, (predicate, label) in enumerate(conditions):
         name = label or f"at {predicate.span.place}"
         message = f"the {kind} {name} is false: {predicate.span.text}".removesuffix(": ")
-        yield Watch(kind, message, predicate, hits_if=False, condition=number)
+        yield Watch(kind, message, (_violated(predicate),), number)
+
+
+def _violated(predicate: Formula) -> Formula:
+    return Formula(Op.NOT, (predicate,), predicate.span)

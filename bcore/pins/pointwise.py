@@ -11,13 +11,11 @@ from functools import cache
 from bcore.model.formula import Formula, Op, Symbol, literal, reference
 from bcore.model.types import BOOL, PairType, SetType, Type
 from bcore.pins.analysis import Analysis
-from bcore.pins.bounds import NOTHING, Bound, Pairs, admits, elements, left, meet, right
+from bcore.pins.bounds import NOTHING, Bound, Pairs, admits, elements, left, listed, meet, right
 from bcore.pins.budget import Budget
 from bcore.pins.layout import Bits, Pieces, Rows, element_type, pair_type
-from bcore.pins.logic import FALSE, all_of, any_of, conditional, is_false, negation, truth
-from bcore.runtime.values import Value, ordered
-
-BOOLEANS = literal(0, BOOL), literal(1, BOOL)
+from bcore.pins.logic import BOOLEANS, FALSE, all_of, any_of, conditional, is_false, negation, truth
+from bcore.runtime.values import Value
 
 
 class Pointwise:
@@ -174,11 +172,6 @@ class Pointwise:
         """Those of `values` that are elements of a set."""
         type_ = element_type(node.type)
         return _collected([(self.member(v, node), literal(v, type_)) for v in values], type_)
-
-
-def listed(bound: Bound) -> list[Value] | None:
-    """In an order that is the same in every process."""
-    return ordered(bound) if isinstance(bound, frozenset) else None
 
 
 def is_empty(node: Formula) -> bool:

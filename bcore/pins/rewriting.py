@@ -6,20 +6,29 @@ from collections.abc import Iterator
 
 from bcore.model import substitution as sub
 from bcore.model.formula import TRUE, Arrow, Formula, Op, Symbol, literal
-from bcore.model.types import BOOL, INTEGER, PairType, SetType
+from bcore.model.types import INTEGER, PairType, SetType
 from bcore.pins.analysis import Analysis
-from bcore.pins.bounds import NOTHING, Bound, join, left
+from bcore.pins.bounds import NOTHING, Bound, join, left, listed
 from bcore.pins.budget import Budget, Unsplittable
 from bcore.pins.layout import Layout, Pieces, Rows, element_type, pair_type
-from bcore.pins.logic import all_of, equivalence, implication, is_false, is_true, negation
-from bcore.pins.pointwise import BOOLEANS, Pointwise, inhabited, is_empty, listed, united
+from bcore.pins.logic import (
+    all_of,
+    boolean,
+    equivalence,
+    guard,
+    implication,
+    is_false,
+    negation,
+)
+from bcore.pins.pointwise import Pointwise, inhabited, is_empty, united
 from bcore.runtime.operators import MAY_FAULT
+from bcore.runtime.solver.rewriting import OPPOSITES
 from bcore.runtime.values import Value
 
 _FEW = 8
 """So many slots are few enough for one part to read in the place of one."""
 
-_OPPOSITES = {Op.NOT_MEMBER: Op.MEMBER, Op.NOT_EQUAL: Op.EQUAL, Op.NOT_SUBSET: Op.SUBSET}
+_NEGATIVE = (Op.NOT_MEMBER, Op.NOT_EQUAL, Op.NOT_SUBSET)
 _LAZY = (Op.IF, Op.BOOL)
 _SET_OPERATORS = (Op.UNION, Op.DIFFERENCE, Op.OVERRIDE)
 
@@ -34,8 +43,8 @@ class Rewriter:
         """A node whose arguments have been rewritten. Where no rule fits, it reads every slot."""
         if not self._points.is_split(node):
             return node
-        if node.op in _OPPOSITES:
-            opposite = Formula(_OPPOSITES[node.op], node.args, node.span)
+        if node.op in _NEGATIVE:
+            opposite = Formula(OPPOSITES[node.op], node.args, node.span)
             rewritten = self.formula(opposite)
             return node if rewritten is opposite else negation(rewritten)
         return self._rewritten(node) or node
@@ -151,24 +160,37 @@ class Rewriter:
 
     def assignment(self, target: Symbol, value: Formula) -> sub.Substitution:
         """An assignment to each slot that may change, once the value is known to be defined."""
-        pieces = self._layout.split[target]
-        touched = self._touched(target, pieces, value)
-        keys = listed(touched)
-        assignments = []
-        for key in pieces.slots if keys is None else filter(pieces.slots.__contains__, keys):
-            slot = pieces.slots[key]
-            new = (self._points.row if isinstance(pieces, Rows) else self._points.member)(
-                key, value
-            )
-            if new is not self._points.content(slot):
-                assignments.append(sub.Assign(slot, new if new.type else _boolean(new)))
-        if len(assignments) > 1 and not all(self._is_local(a.value) for a in assignments):
+        pieces, points = self._layout.split[target], self._points
+        at = points.row if isinstance(pieces, Rows) else points.member
+        touched = listed(self._touched(target, pieces, value))
+        keys = pieces.slots if touched is None else filter(pieces.slots.__contains__, touched)
+        contents = {pieces.slots[key]: at(key, value) for key in keys}
+        changes = {slot: new for slot, new in contents.items() if new is not points.content(slot)}
+        if len(changes) > 1 and not all(map(self._is_local, changes.values())):
             raise Unsplittable({target})
-        checks = [
-            sub.Any((), Formula(Op.EQUAL, (term, term)), sub.SKIP)
-            for term in self._partial_terms(value)
+        if isinstance(pieces, Rows) and not all(map(self._is_listable, changes.values())):
+            raise Unsplittable({target})
+        checks = [guard(Formula(Op.EQUAL, (term, term))) for term in self._partial_terms(value)]
+        assignments = [
+            sub.Assign(slot, new if isinstance(pieces, Rows) else boolean(new))
+            for slot, new in changes.items()
         ]
         return sub.Parallel((*checks, *assignments))
+
+    def _is_listable(self, row: Formula) -> bool:
+        """A row that might be infinite could not be put back into its relation."""
+        match row.op:
+            case Op.SET:
+                return True
+            case Op.VALUE:
+                return type(row.value) is frozenset
+            case Op.SYMBOL if self._layout.is_piece(row.value):
+                return True
+            case Op.UNION | Op.IF:
+                return all(map(self._is_listable, row.args[-2:]))
+            case Op.INTERSECTION | Op.DIFFERENCE if self._is_listable(row.args[0]):
+                return True
+        return isinstance(self._points.elements(row), frozenset)
 
     def _is_local(self, node: Formula) -> bool:
         """Otherwise each of many slots would repeat what one assignment does for the whole."""
@@ -201,9 +223,3 @@ class Rewriter:
         else:
             for arg in node.args:
                 yield from self._partial_terms(arg)
-
-
-def _boolean(predicate: Formula) -> Formula:
-    if is_true(predicate) or is_false(predicate):
-        return BOOLEANS[is_true(predicate)]
-    return Formula(Op.BOOL, (predicate,), type=BOOL)

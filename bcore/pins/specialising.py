@@ -3,41 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import cache
 from itertools import product
 from math import prod
 
 from bcore.model import substitution as sub
-from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts, literal
-from bcore.model.types import SetType
+from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, conjuncts, literal
 from bcore.pins.analysis import Analysis
-from bcore.pins.bounds import MOST_VALUES
+from bcore.pins.bounds import MOST_VALUES, listed
 from bcore.pins.budget import Budget, Unsplittable
 from bcore.pins.layout import Layout
-from bcore.pins.logic import FALSE, all_of, any_of, conditional, is_false, is_true, negation, truth
-from bcore.pins.pointwise import listed
+from bcore.pins.logic import (
+    FALSE,
+    all_of,
+    any_of,
+    apart,
+    conditional,
+    guard,
+    is_false,
+    is_true,
+    negation,
+)
 from bcore.pins.rewriting import Rewriter
-from bcore.runtime.faults import Fault
-from bcore.runtime.lazy import LazySet
-from bcore.runtime.spaces import Integers
+from bcore.pins.selection import Selectors
 from bcore.runtime.statements import merged
 from bcore.runtime.values import Value
 
 Valuation = Mapping[Symbol, Value]
-
-BLOCKED = sub.Any((), FALSE, sub.SKIP)
 
 
 class Specialiser:
     def __init__(self, analysis: Analysis, layout: Layout, budget: Budget) -> None:
         self._budget = budget
         self._analysis = analysis
-        self._folder = analysis.folder
         self._layout = layout
         self._split = layout.split.keys()
         self._rewriter = Rewriter(analysis, layout, budget)
-        self._selectors = cache(self._find_selectors)
-        self._selecting = cache(self._find_selecting)
+        self._selectors = Selectors(self._split)
         self._shared: dict[Formula, Formula] = {}
 
     def formula(self, node: Formula, values: Valuation) -> Formula:
@@ -58,19 +59,18 @@ class Specialiser:
             return literal(values[node.value], node.value.type, node.span)
         if node.op is Op.VALUE:
             return node
-        if (constant := self.constant(node, values)) is not None:
+        if (constant := self._analysis.folder.constant(node, values)) is not None:
             return constant
         if node.op is Op.AND:
             return self._conjunction(node, values)
-        if node.op in (Op.FORALL, Op.EXISTS) and (cases := self.cases(node, values)) is not None:
-            # Which case of a quantifier faults first depends on the order of enumeration.
-            bodies = [body for _, body in cases]
-            if not any(map(self._analysis.may_fault, bodies)):
-                return all_of(bodies) if node.op is Op.FORALL else any_of(bodies)
+        cases = self.cases(node, values) if node.op in (Op.FORALL, Op.EXISTS) else None
+        # Connectives would stop at a case that faults, where a quantifier goes on.
+        if cases is not None and not any(map(self._analysis.may_fault, cases)):
+            return all_of(cases) if node.op is Op.FORALL else any_of(cases)
         if node.bound:
             values = {symbol: value for symbol, value in values.items() if symbol not in node.bound}
         if node.op is Op.IMPLIES and is_false(self._formula(node.args[0], values)):
-            return truth(True)
+            return TRUE
         return self._simplified(node.with_args([self._formula(arg, values) for arg in node.args]))
 
     def _conjunction(self, node: Formula, values: Valuation) -> Formula:
@@ -78,28 +78,10 @@ class Specialiser:
         parts: list[Formula] = []
         for arg in node.args:
             part = self._formula(arg, values)
-            if is_false(part):
-                return (
-                    conjunction([*parts, part])
-                    if any(map(self._analysis.may_fault, parts))
-                    else part
-                )
             parts.append(part)
+            if is_false(part):
+                return conjunction(parts) if any(map(self._analysis.may_fault, parts)) else FALSE
         return conjunction(parts, node.span)
-
-    def constant(self, node: Formula, values: Valuation) -> Formula | None:
-        inputs = self._folder.inputs(node)
-        if not (all(map(values.__contains__, inputs)) and self._folder.is_cheap(node)):
-            return None
-        try:
-            value = self._folder.function(node)(*map(values.__getitem__, inputs))
-        except Fault:
-            # It is for the search to find out whether this is ever evaluated.
-            return None
-        if node.type is None:
-            return truth(value)
-        is_plain = isinstance(value, Integers) or not isinstance(value, LazySet)
-        return literal(value, node.type, node.span) if is_plain else None
 
     def _simplified(self, node: Formula) -> Formula:
         match node.op, node.args:
@@ -115,21 +97,19 @@ class Specialiser:
                 return any_of(operands)
         return self._rewriter.formula(node)
 
-    def cases(
-        self, quantifier: Formula, values: Valuation
-    ) -> list[tuple[Valuation, Formula]] | None:
+    def cases(self, quantifier: Formula, values: Valuation) -> list[Formula] | None:
         """The body for each valuation that matters, if the quantifier runs over slots."""
         (body,) = quantifier.args
         symbols = quantifier.bound
-        if self._selectors(body).isdisjoint(symbols):
+        if self._selectors.of_formula(body).isdisjoint(symbols):
             return None
         range_ = body
         if quantifier.op is Op.FORALL:
-            range_ = body.args[0] if body.op is Op.IMPLIES else truth(True)
+            range_ = body.args[0] if body.op is Op.IMPLIES else TRUE
         candidates = self._candidates(symbols, range_, values)
         if len(candidates) < len(symbols):
             return None
-        return [(inner, self._formula(body, inner)) for inner in _valuations(candidates, values)]
+        return [self._formula(body, inner) for inner in _valuations(candidates, values)]
 
     def _candidates(
         self, symbols: tuple[Symbol, ...], condition: Formula, values: Valuation
@@ -140,38 +120,14 @@ class Specialiser:
         candidates: dict[Symbol, list[Value]] = {}
         for symbol in symbols:
             choices = listed(scope[symbol])
-            if (
-                choices is not None
-                and len(choices) * prod(map(len, candidates.values())) <= MOST_VALUES
-            ):
+            so_far = prod(map(len, candidates.values()))
+            if choices is not None and so_far * len(choices) <= MOST_VALUES:
                 candidates[symbol] = choices
         return candidates
 
-    def _find_selectors(self, node: Formula) -> frozenset[Symbol]:
-        """The symbols whose values decide which slots of a split variable a formula is about."""
-        if self._split.isdisjoint(node.free):
-            return frozenset()
-        found = frozenset[Symbol]().union(*map(self._selectors, node.args))
-        if any(
-            isinstance(a.type, SetType) and not self._split.isdisjoint(a.free) for a in node.args
-        ):
-            found = found.union(*[_keys(arg, node.op) for arg in node.args])
-        return found.difference(node.bound)
-
-    def _find_selecting(self, node: sub.Substitution) -> frozenset[Symbol]:
-        found = frozenset[Symbol]().union(*map(self._selecting, _children(node)))
-        match node:
-            case sub.Assign(target, value) if target in self._split and self._split.isdisjoint(
-                value.free
-            ):
-                return value.free
-            case sub.Assign(value=formula) | sub.Any(condition=formula) | sub.If(condition=formula):
-                return found | self._selectors(formula)
-        return found
-
     def instances(self, node: sub.Any, values: Valuation) -> Iterator[tuple[Valuation, sub.Any]]:
         """A choice as several, in each of which the symbols that select a slot have a value."""
-        selecting = self._selecting(node)
+        selecting = self._selectors.of_substitution(node)
         node = merged(node)
         values = {symbol: value for symbol, value in values.items() if symbol not in node.symbols}
         candidates = {}
@@ -195,16 +151,13 @@ class Specialiser:
                 return sub.Assign(target, self.formula(value, values))
             case sub.Any():
                 branches = tuple(instance for _, instance in self.instances(node, values))
-                return sub.Choice(branches) if len(branches) > 1 else (*branches, BLOCKED)[0]
+                return sub.Choice(branches) if len(branches) > 1 else (*branches, guard(FALSE))[0]
             case sub.Assert(condition, message, body):
                 return sub.Assert(self.formula(condition, values), message, inner(body))
             case sub.If(condition, then, otherwise):
                 condition = self.formula(condition, values)
                 if is_true(condition) or is_false(condition):
-                    # With SKIP, a guard in the branch is not merged with one around the IF.
-                    return sub.Parallel(
-                        (inner(then if is_true(condition) else otherwise), sub.SKIP)
-                    )
+                    return apart(inner(then if is_true(condition) else otherwise))
                 return sub.If(condition, inner(then), inner(otherwise))
             case sub.Choice(branches):
                 return sub.Choice(tuple(map(inner, branches)))
@@ -217,10 +170,8 @@ class Specialiser:
             case sub.Var(symbols, body):
                 return sub.Var(symbols, inner(body))
             case sub.While(condition, body, invariant, variant, span):
-                test, holds, falls = [
-                    self.formula(f, values) for f in (condition, invariant, variant)
-                ]
-                loop = sub.While(test, inner(body), holds, falls, span)
+                test, holds = self.formula(condition, values), self.formula(invariant, values)
+                loop = sub.While(test, inner(body), holds, self.formula(variant, values), span)
                 self._require_slots_only((loop, loop))
                 return loop
 
@@ -236,22 +187,3 @@ class Specialiser:
 def _valuations(candidates: dict[Symbol, list[Value]], values: Valuation) -> Iterator[Valuation]:
     for chosen in product(*candidates.values()):
         yield {**values, **dict(zip(candidates, chosen, strict=True))}
-
-
-def _keys(operand: Formula, op: Op) -> frozenset[Symbol]:
-    """In `f <+ {x |-> y}` only `x` selects a slot."""
-    if op is Op.OVERRIDE and operand.op is Op.SET:
-        points = [arg.args[0] if arg.op is Op.PAIR else arg for arg in operand.args]
-        return frozenset[Symbol]().union(*[point.free for point in points])
-    return operand.free
-
-
-def _children(node: sub.Substitution) -> tuple[sub.Substitution, ...]:
-    match node:
-        case sub.Assign():
-            return ()
-        case sub.If(_, then, otherwise):
-            return then, otherwise
-        case sub.Choice(parts) | sub.Parallel(parts) | sub.Sequential(parts):
-            return parts
-    return (node.body,)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from bcore.model import substitution as sub
 from bcore.model.formula import Formula, Op, Symbol
@@ -12,13 +12,11 @@ from bcore.pins.layout import Layout
 from bcore.runtime.operators import MAY_FAULT
 from bcore.runtime.values import Value
 
-Code = TypeVar("Code", Formula, sub.Substitution)
 
-
-class Instance(NamedTuple, Generic[Code]):
+class Instance(NamedTuple):
     """Equal instances do the same, and those with the same template can share its compiled form."""
 
-    template: Code
+    template: sub.Substitution
     holes: tuple[Symbol, ...] = ()
     pieces: tuple[Symbol, ...] = ()
     """The slot that stands in each hole."""
@@ -35,19 +33,16 @@ class Templates:
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._interned: dict[Hashable, Any] = {}
+        self._interned: dict[object, Any] = {}
         self._holes: dict[tuple[int, Type | None], Symbol] = {}
         self._symbols: dict[Symbol, Symbol] = {}
         self._literals: list[tuple[Symbol, Value]] = []
 
-    def instance(self, code: Code) -> Instance[Code]:
+    def instance(self, code: sub.Substitution) -> Instance:
         if not self._layout.split:
             return Instance(code)
         self._symbols, self._literals = {}, []
-        if isinstance(code, Formula):
-            template = self._formula(code, fixed=False)
-        else:
-            template = self._substitution(code, fixed=False)
+        template = self._substitution(code, fixed=False)
         holes, pieces = tuple(self._symbols.values()), tuple(self._symbols)
         return Instance(template, holes, pieces, tuple(self._literals))
 
@@ -59,7 +54,7 @@ class Templates:
         return self._holes[key]
 
     def _symbol(self, symbol: Symbol) -> Symbol:
-        if symbol not in self._symbols and self._layout.owners.get(symbol, symbol) is not symbol:
+        if symbol not in self._symbols and self._layout.is_piece(symbol):
             self._symbols[symbol] = self._hole(symbol.type)
         return self._symbols.get(symbol, symbol)
 
