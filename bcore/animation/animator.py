@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import islice
 from random import Random
 from typing import Any, NamedTuple, TypeVar
 
+from bcore.animation.pruning import pruned
 from bcore.model import substitution
 from bcore.model.formula import TRUE, Formula, Symbol, conjunction, conjuncts
 from bcore.model.machine import Condition, Machine, Operation
-from bcore.model.substitution import SKIP, access
+from bcore.model.substitution import SKIP
 from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault, Undecided, Violation
 from bcore.runtime.lazy import LazySet
@@ -95,13 +96,13 @@ class Step(NamedTuple):
 
     @property
     def parameter_texts(self) -> dict[str, str]:
-        return texts(
-            dict(zip(self.operation.parameters, self.parameters, strict=True)), self.event_b
-        )
+        values = zip(self.operation.parameters, self.parameters, strict=True)
+        return texts(dict(values), self.event_b)
 
     @property
     def result_texts(self) -> dict[str, str]:
-        return texts(dict(zip(self.operation.results, self.results, strict=True)), self.event_b)
+        values = zip(self.operation.results, self.results, strict=True)
+        return texts(dict(values), self.event_b)
 
     def __str__(self) -> str:
         return call_text(self.operation.name, self.parameter_texts, self.result_texts)
@@ -312,18 +313,14 @@ def _compile_operation(
     animator: Animator, operation: Operation, where: Formula, given: tuple[Symbol, ...]
 ) -> _Stepper:
     machine, compiler = animator.machine, animator.compiler
-    # What does not depend on the step's effect joins the guard, where it prunes the search.
-    effect = access(operation.body).writes
-    early = [part for part in conjuncts(where) if effect.isdisjoint(part.free)]
-    late = [part for part in conjuncts(where) if part not in early]
-    guard = conjunction([operation.guard, *early], operation.guard.span)
     unknowns = tuple(symbol for symbol in operation.parameters if symbol not in given)
+    step: substitution.Substitution = substitution.Any(unknowns, operation.guard, operation.body)
+    body = reduce(pruned, conjuncts(where), step)
 
     before = () if operation is animator.initialisation else machine.variables
     outputs = operation.parameters + operation.results + machine.variables
-    body = substitution.Any(unknowns, guard, operation.body)
     run = compiler.substitution(body, machine.constants + before + given, outputs)
-    accepts = compiler.formula(conjunction(late), machine.constants + outputs) if late else None
+    accepts = None if where is TRUE else compiler.formula(where, machine.constants + outputs)
     first_result = len(operation.parameters)
     first_variable = first_result + len(operation.results)
 

@@ -14,6 +14,14 @@ from bcore.runtime.faults import Fault
 
 Values = Mapping[Symbol, Any]
 
+_NOTATION = {Op.VALUE, Op.UNIVERSE, Op.NATURAL, Op.NATURAL1, Op.NEGATE, Op.PAIR, Op.INTERVAL}
+_NOTATION |= {Op.SET, Op.SEQUENCE, Op.RECORD}
+"""A formula that is made of these alone shows its value already."""
+
+_SPACES = {Op.RELATIONS, Op.POW, Op.POW1, Op.FIN, Op.FIN1, Op.STRUCT}
+_SPACES |= {Op.SEQ, Op.SEQ1, Op.ISEQ, Op.ISEQ1, Op.PERM}
+"""Nobody wants to see all of `A --> B` listed: `A` and `B` are shown instead."""
+
 
 class Explanation:
     """A formula with its value, as the root of a tree that is evaluated as far as it is opened."""
@@ -53,14 +61,11 @@ class Explanation:
 
     @cached_property
     def children(self) -> list[Explanation]:
-        """The subformulas that have a say in the value. Literals explain themselves."""
+        """The subformulas that have a say in the value."""
         if self._bindings is None:
             return []
         values = {**self._values, **self._bindings}
-        children: list[Explanation] = []
-        for part in conjuncts(self.formula) if self.formula.op is Op.AND else self.formula.args:
-            if part.free and part.span.text:
-                children.append(Explanation(self._animator, part, values))
+        children = [Explanation(self._animator, part, values) for part in subformulas(self.formula)]
         # A fault in a part that the whole never got to, as in `x /= 0 => 6/x > 1`, says nothing.
         return [child for child in children if self.fault or not child.fault]
 
@@ -86,6 +91,15 @@ class Blocker(NamedTuple):
     """Parameters that get past the conjuncts before it. Any others that do are blocked too."""
     explanation: Explanation | None
     """Under `example`. None if the conjunct is the first to speak of some parameter."""
+
+
+def subformulas(formula: Formula) -> Iterator[Formula]:
+    """The subformulas that are worth showing below a formula."""
+    for part in conjuncts(formula) if formula.op is Op.AND else formula.args:
+        if part.op in _SPACES:
+            yield from subformulas(part)
+        elif part.span.text and not all(node.op in _NOTATION for node in part.walk()):
+            yield part
 
 
 def explain(animator: Animator, formula: Formula, state: State) -> Explanation:

@@ -21,7 +21,7 @@ from bcore.animation.animator import (
     texts,
 )
 from bcore.animation.explanation import blockers
-from bcore.model.formula import TRUE, Formula, Symbol, literal, replace
+from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, literal, reference, replace
 from bcore.model.machine import Operation
 from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import LazySet, settle
@@ -142,7 +142,7 @@ class _Matcher:
             return iter(())
         found = (
             step
-            for step in self._outcomes(state, operation, recorded)
+            for step in self._candidates(state, operation, recorded)
             if isinstance(step, Step) and not any(self._differences(state, step, recorded))
         )
         machine = self.animator.machine
@@ -170,10 +170,23 @@ class _Matcher:
         causes = [blocker.conjunct.span.text for blocker in blocked] or recorded.predicates
         return "it is not enabled" + "".join(f"; blocked by {cause}" for cause in causes)
 
-    def _outcomes(
+    def _candidates(
         self, state: State, operation: Operation, recorded: Recorded
     ) -> Iterator[Step | Fault]:
+        """Asking for the recorded target takes a compilation, so the first few are just tried."""
+        yield from islice(self._outcomes(state, operation, recorded), SAMPLE)
+        variables = self._known(self.animator.machine.variables, recorded.changed)
+        target = [
+            Formula(Op.EQUAL, (reference(s), literal(v, s.type))) for s, v in variables.items()
+        ]
+        yield from self._outcomes(state, operation, recorded, target)
+
+    def _outcomes(
+        self, state: State, operation: Operation, recorded: Recorded, also: Sequence[Formula] = ()
+    ) -> Iterator[Step | Fault]:
         where = self._where(operation, recorded.predicates)
+        if also and operation is not self.animator.setup:
+            where = conjunction([where, *also])
         given = self._given(operation, recorded)
         undecided = False
         for outcome in self.animator.steps(state, operation, where, given):
@@ -190,8 +203,10 @@ class _Matcher:
     def _given(self, operation: Operation, recorded: Recorded) -> dict[Symbol, Any]:
         """The recorded choices, so that they are checked and need not be searched for."""
         chosen = recorded.changed if operation is self.animator.setup else recorded.parameters
-        symbols = [s for s in self.animator.chosen_by(operation) if s.name in chosen]
-        values = {symbol: self._value(symbol, chosen[symbol.name]) for symbol in symbols}
+        return self._known(self.animator.chosen_by(operation), chosen)
+
+    def _known(self, symbols: Iterable[Symbol], recorded: Mapping[str, str]) -> dict[Symbol, Any]:
+        values = {s: self._value(s, recorded[s.name]) for s in symbols if s.name in recorded}
         return {s: v for s, v in values.items() if v is not None and not isinstance(v, LazySet)}
 
     def _read_value(self, symbol: Symbol, text: str) -> Any:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from bcore.animation.animator import Animator, State, listing
-from bcore.animation.explanation import Explanation, blockers, explain
+from bcore.animation.explanation import Explanation, blockers, explain, subformulas
 from bcore.animation.problems import DEADLOCK, Problem
 from bcore.model.formula import Op
 from tui.cli.output import indented, shortened
@@ -59,7 +59,7 @@ def _blocked(animator: Animator, state: State) -> Iterator[Reason]:
             if explanation:
                 reason = _reason(explanation, set(example))
             else:
-                operands = [arg for arg in conjunct.args if arg.free and arg.free <= known]
+                operands = [part for part in subformulas(conjunct) if part.free <= known]
                 parts = [_reason(explain(animator, arg, state), set()) for arg in operands]
                 reason = Reason(conjunct.span.text, "never true", conjunct.span.place, {}, parts)
             yield reason._replace(operation=operation.name, witness=example | reason.witness)

@@ -84,6 +84,18 @@ def test_a_predicate_chooses_constants_and_initial_states(tank):
     assert initial.target.values == (3, 1, 1)
 
 
+def test_a_predicate_on_the_state_after_reaches_into_a_choice(animate):
+    animator = animate(
+        "VARIABLES x, y INVARIANT x : NATURAL & y : NATURAL INITIALISATION x :: NATURAL || y := 1 "
+        "OPERATIONS grow = x :(x > x$0); swap = x, y := y, x"
+    )
+    (initial,) = listed(animator, animator.root, "INITIALISATION", "x = 100")
+    (grown,) = listed(animator, initial.target, "grow", "x = y + 999")
+    assert grown.target.variables == (1000, 1)
+    assert listed(animator, initial.target, "grow", "x = 99") == []
+    assert len(listed(animator, initial.target, "swap", "x = 1 & y = 100")) == 1
+
+
 def test_a_condition_must_be_a_predicate_on_what_has_a_value(tank):
     with pytest.raises(InputError, match="expected a predicate"):
         tank.read_condition(tank.setup, "cap + 1")

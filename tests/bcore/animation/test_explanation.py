@@ -37,6 +37,11 @@ def test_a_formula_opens_into_its_parts_with_their_values(why):
     assert children(root.children[1].children[0]) == [("s", "{1,4,6}")]
 
 
+def test_literals_and_sets_of_all_functions_are_not_spelt_out(why):
+    root = why("{1 |-> {2}} : s --> POW(1..9 + 1)")
+    assert children(root) == [("s", "{1,4,6}"), ("1..9 + 1", "{1,2,3,4,5,6,7,8,9,10}")]
+
+
 def test_a_false_universal_has_the_witness_that_refutes_it(why):
     root = why("!n.(n : s => n < 5)")
     assert root.witness == {"n": "6"}

@@ -44,6 +44,14 @@ def test_recorded_choices_are_checked_without_being_searched_for(animate):
     assert replay(animator, trace).replayed == 3
 
 
+@pytest.mark.parametrize("choices", ["NATURAL", "1..10**15"])
+def test_a_recorded_target_is_found_among_endless_choices(animate, choices):
+    animator = animate(f"VARIABLES x INVARIANT x : NATURAL INITIALISATION x :: {choices}")
+    result = replay(animator, [Recorded("INITIALISATION", changed={"x": str(10**14)})])
+    assert result.steps[0].target.variables == (10**14,)
+    assert replay(animator, [Recorded("INITIALISATION", changed={"x": "-7"})]).difference
+
+
 def test_an_infinite_constant_replays(animate, walk):
     animator = animate("CONSTANTS f, g PROPERTIES f = %n.(n : INTEGER | n + 1) & g = {f} * {1}")
     steps = walk(animator, "SETUP_CONSTANTS", "INITIALISATION")
