@@ -75,8 +75,8 @@ def test_checks_can_be_turned_off_but_run_time_faults_cannot(bscope, faulty):
 
 
 def test_a_goal_on_the_command_line_replaces_the_machines(bscope, faulty):
-    (finding,) = bscope("check", faulty, "--goal", "x = 1", "--json").json["findings"]
-    assert finding["message"] == "the goal holds: x = 1"
+    findings = bscope("check", faulty, "--all", "--goal", "x = 1", "--json").json["findings"]
+    assert [f["message"] for f in findings if f["kind"] == "goal"] == ["the goal holds: x = 1"]
 
 
 def test_a_fault_names_its_operation_subformula_and_values(bscope, faulty):
@@ -168,7 +168,8 @@ def test_a_timeout_also_ends_an_endless_replay(bscope, faulty, monkeypatch):
 
 
 def test_a_saved_trace_replays_to_the_same_finding(bscope, faulty):
-    assert bscope("check", faulty, "--no-goal", "--trace", "t.prob2trace").status == 1
+    flags = ["--no-goal", "--strategy", "bfs", "--trace", "t.prob2trace"]
+    assert bscope("check", faulty, *flags).status == 1
     outcome = bscope("replay", faulty, "t.prob2trace", "--json")
     assert (outcome.status, kinds(outcome)) == (0, {"invariant"})
 
