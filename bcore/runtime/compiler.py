@@ -12,7 +12,7 @@ from bcore.model.substitution import Substitution
 from bcore.runtime.binders import compile_binder
 from bcore.runtime.expressions import Context, Expressions
 from bcore.runtime.faults import Fault, Undecided
-from bcore.runtime.lazy import Value
+from bcore.runtime.lazy import Value, compact
 from bcore.runtime.solver.escalation import Need
 from bcore.runtime.solver.loops import Solver
 from bcore.runtime.statements import Statements
@@ -49,13 +49,13 @@ class Compiler:
 
     def evaluate(self, formula: Formula, values: Mapping[Symbol, Value] = _NOTHING) -> Value:
         inputs = [symbol for symbol in formula.free if symbol in values]
-        return self.formula(formula, inputs)(*[values[symbol] for symbol in inputs])
+        return compact(self.formula(formula, inputs)(*[values[symbol] for symbol in inputs]))
 
     def solutions(
         self, unknowns: Sequence[Symbol], predicate: Formula, inputs: Sequence[Symbol]
     ) -> Outcomes:
-        """Yields each solution once, and the faults of other candidates."""
-        solver = Solver(self._expressions(), Need.CHOICES)
+        """Yields each solution once, and the faults of other candidates. It is for PROPERTIES."""
+        solver = Solver(self._expressions(), Need.SETUPS)
         solve = solver.generator(unknowns, [predicate], inputs, unknowns)
 
         def solutions(*values: Value) -> Iterator[tuple[Value, ...] | Fault]:

@@ -10,7 +10,7 @@ from bcore.model.types import STRING, PairType, RecordType, SetType
 from bcore.runtime import relations, sequences, spaces
 from bcore.runtime.code import Compiled, Function, Program, row
 from bcore.runtime.faults import Violation
-from bcore.runtime.folding import fold
+from bcore.runtime.folding import fold, is_whole_type
 from bcore.runtime.lazy import Value, compact, compact_if_cheap, is_universe
 from bcore.runtime.library import LIBRARY
 from bcore.runtime.operators import PARTIAL, STRING_TEMPLATES, TEMPLATES, TOTAL, may_fault
@@ -172,7 +172,7 @@ class Expressions:
     def _member(self, element: str, whole: Formula, names: Names, depth: int) -> str:
         """A membership test that builds as little of the set as it can."""
         value = fold(whole, self.context.known, names)
-        if value is not None and (whole.op is Op.UNIVERSE or is_universe(value)):
+        if value is not None and (is_whole_type(whole) or is_universe(value)):
             return "True" if element.isalnum() else f"({row([element])} != ())"
         if isinstance(value, spaces.Integers):
             low, high = map(self.program.constant, value.key)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Container, Mapping
 
-from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.formula import Arrow, Formula, Op, Symbol
 from bcore.model.types import SetType
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import LazySet, Value
@@ -17,6 +17,8 @@ _CONSTRUCTORS = (
     *(Op.INTERVAL, Op.CARTESIAN, Op.STRUCT, Op.POW, Op.POW1, Op.FIN, Op.FIN1),
     *(Op.SEQ, Op.SEQ1, Op.ISEQ, Op.ISEQ1, Op.PERM),
 )
+
+_TYPE_FORMERS = {Op.UNIVERSE, Op.POW, Op.CARTESIAN, Op.STRUCT, Op.RELATIONS}
 
 _FOLDED: dict[Op, Callable[..., Value]] = {
     Op.NATURAL: lambda: NATURALS,
@@ -42,6 +44,13 @@ _FOLDED_IF_EXPLICIT: dict[Op, Callable[..., Value]] = {
 }
 
 
+def is_whole_type(values: Formula) -> bool:
+    """`BOOL <-> POW(INTEGER)` and the like, which only serve to give a type."""
+    if values.op is Op.RELATIONS and values.value is not Arrow.ANY:
+        return False
+    return values.op in _TYPE_FORMERS and all(map(is_whole_type, values.args))
+
+
 def fold(formula: Formula, known: Mapping[Symbol, Value], hidden: Container[Symbol]) -> Value:
     """The value, or None. `hidden` symbols are not taken from `known`."""
     op = formula.op
@@ -49,7 +58,7 @@ def fold(formula: Formula, known: Mapping[Symbol, Value], hidden: Container[Symb
         return formula.value
     if op is Op.SYMBOL:
         return None if formula.value in hidden else known.get(formula.value)
-    if op is Op.UNIVERSE:
+    if is_whole_type(formula):
         assert isinstance(formula.type, SetType)
         return universe(formula.type.element)
     function = _FOLDED.get(op) or _FOLDED_IF_EXPLICIT.get(op)

@@ -27,6 +27,7 @@ EMPTY: frozenset[Value] = frozenset()
 
 
 class LazySet:
+    is_whole_type = False
     is_given_by_formula = False
     """Then the solver can take another lazy set into account when it lists this one."""
     _listed: frozenset[Value] | None = None
@@ -113,7 +114,7 @@ class LazySet:
 
     def is_universe(self) -> bool:
         """True only if the set holds every value of its type."""
-        return False
+        return self.is_whole_type
 
     def same(self, other: LazySet) -> bool:
         try:
@@ -275,15 +276,16 @@ def settle(values: Set) -> Set:
 
 def compact(values: Set) -> Set:
     """The form in which a variable holds a set: explicit, if that is small enough."""
-    if isinstance(values, LazySet) and (values.known_size() or 0) <= _WORTH_LISTING:
-        with suppress(Undecided):
+    with suppress(Undecided):
+        if isinstance(values, LazySet) and (values.known_size() or 0) <= _WORTH_LISTING:
             return values.listed()
     return values
 
 
 def compact_if_cheap(values: Set) -> Set:
     """As `compact`, but a set of unknown size is left to be listed when that is needed."""
-    return compact(values) if isinstance(values, LazySet) and values.known_size() else values
+    is_sized = isinstance(values, LazySet) and values.known_size() is not None
+    return compact(values) if is_sized else values
 
 
 def image_of(relation: Set, value: Value) -> Set:

@@ -107,6 +107,3 @@ MAY_FAULT = {*PARTIAL, Op.ITERATE, Op.QUANTIFIED_INTERSECTION, Op.EXTERNAL}
 def may_fault(formula: Formula) -> bool:
     """Whether it might be ill-defined. Any formula with an infinite set may still be undecided."""
     return any(node.op in MAY_FAULT for node in formula.walk())
-
-
-_MAY_FAULT = MAY_FAULT

@@ -21,4 +21,11 @@ def sort_key(value: Value) -> Value:
 
 
 def ordered(values: Set) -> list[Value]:
-    return sorted(values, key=sort_key)
+    items = list(values)
+    return sorted(items, key=sort_key if items and _has_sets(items[0]) else None)
+
+
+def _has_sets(value: Value) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_has_sets, value))
+    return isinstance(value, frozenset | LazySet)

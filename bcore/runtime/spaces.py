@@ -79,6 +79,7 @@ class Integers(LazySet):
 
 
 class Strings(LazySet):
+    is_whole_type = True
     key = ()
 
     def __contains__(self, value: Value) -> bool:
@@ -89,9 +90,6 @@ class Strings(LazySet):
 
     def elements(self) -> Iterable[Value]:
         raise endless()
-
-    def is_universe(self) -> bool:
-        return True
 
 
 class Tuples(LazySet):
@@ -117,7 +115,7 @@ class Tuples(LazySet):
         return product(*map(ordered, self.factors))
 
     def is_universe(self) -> bool:
-        return all(map(is_universe, self.factors))
+        return self.is_whole_type or all(map(is_universe, self.factors))
 
     def within(self, other: Set) -> bool:
         if isinstance(other, Tuples):
@@ -163,9 +161,6 @@ class Subsets(LazySet):
 
     def probes(self) -> Iterable[Value]:
         return (EMPTY,)
-
-    def is_universe(self) -> bool:
-        return is_universe(self.base) and not (self.nonempty or self.finite)
 
     def within(self, other: Set) -> bool:
         if isinstance(other, Subsets) and self.finite >= other.finite:
@@ -217,6 +212,8 @@ class Relations(LazySet):
             return None if self.surjective or (self.total and n != inf) else inf
         if not self.surjective:
             return self._count_into(m, n)
+        if self.injective:
+            return perm(m, n) if m == n or not self.total else 0
         # Inclusion and exclusion over the targets that are missed.
         return sum((-1) ** k * comb(n, k) * self._count_into(m, n - k) for k in range(n + 1))
 
@@ -334,6 +331,13 @@ def permutations_of(base: Set) -> Set:
 
 
 def universe(type_: Type) -> Set:
+    values = _all_of(type_)
+    if isinstance(values, Subsets | Tuples):
+        values.is_whole_type = True
+    return values
+
+
+def _all_of(type_: Type) -> Set:
     match type_:
         case GivenSet():
             return interval(0, len(type_.elements) - 1)

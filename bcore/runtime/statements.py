@@ -231,6 +231,3 @@ def walk(body: Substitution) -> Iterator[Substitution]:
                 pending += [part.then, part.otherwise]
             case Choice(parts) | Parallel(parts) | Sequential(parts):
                 pending += parts
-
-
-_merged = merged

@@ -8,12 +8,14 @@ LazySet. Only its type says what a value means.
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
+from functools import lru_cache
 from math import inf
 
 from bcore.model.formula import Arrow
 from bcore.model.types import BOOL, INTEGER, GivenSet, PairType, RecordType, SetType, Type
 from bcore.runtime.comprehensions import Comprehension, Recursive
-from bcore.runtime.lazy import Derived, LazySet, Set, Value, listed, settle
+from bcore.runtime.lazy import Derived, LazySet, Set, Value, compact_if_cheap, listed
 from bcore.runtime.order import ordered, sort_key
 from bcore.runtime.sequences import items_or_none
 from bcore.runtime.spaces import Integers, Relations, Sequences, Strings, Subsets, Tuples
@@ -23,44 +25,60 @@ __all__ = ["Value", "decode", "encode", "format_value", "ordered", "sort_key"]
 # Values and counts are exact, however many digits they have.
 sys.set_int_max_str_digits(0)
 
+Formatter = Callable[[Value], str]
+
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("\n"): "\\n", ord("\r"): "\\r", 9: "\\t"}
 
 
 def format_value(value: Value, type_: Type, event_b: bool = False) -> str:
     """Event-B has no brackets for sequences, and its own product sign."""
+    return _formatter(type_, event_b)(value)
+
+
+@lru_cache(maxsize=256)
+def _formatter(type_: Type, event_b: bool) -> Formatter:
     match type_:
         case GivenSet():
-            return type_.elements[value]
+            return type_.elements.__getitem__
         case PairType(left, right):
-            first, second = value
-            return (
-                f"({format_value(first, left, event_b)}|->{format_value(second, right, event_b)})"
-            )
+            first, second = _formatter(left, event_b), _formatter(right, event_b)
+            return lambda pair: f"({first(pair[0])}|->{second(pair[1])})"
         case RecordType(fields):
-            items = zip(fields, value, strict=True)
-            return f"rec({','.join(f'{n}:{format_value(v, t, event_b)}' for (n, t), v in items)})"
+            parts = [(name, _formatter(field, event_b)) for name, field in fields]
+            return lambda record: "rec({})".format(
+                ",".join(
+                    f"{name}:{show(item)}" for (name, show), item in zip(parts, record, strict=True)
+                )
+            )
         case SetType(element):
-            return _format_set(settle(value), element, event_b)
+            return _set_formatter(element, event_b)
     if type_ is INTEGER:
-        return str(value)
+        return str
     if type_ is BOOL:
-        return "TRUE" if value else "FALSE"
-    return f'"{value.translate(_ESCAPES)}"'
+        return ("FALSE", "TRUE").__getitem__
+    return lambda text: f'"{text.translate(_ESCAPES)}"'
 
 
-def _format_set(values: Set, element: Type, event_b: bool) -> str:
-    if isinstance(values, LazySet):
-        return _format_lazy(values, element, event_b)
-    if values and not event_b and isinstance(element, PairType) and element.left is INTEGER:
-        row = items_or_none(values)
-        if row is not None:
-            return f"[{','.join([format_value(item, element.right) for item in row])}]"
-    return f"{{{','.join([format_value(item, element, event_b) for item in ordered(values)])}}}"
+def _set_formatter(element: Type, event_b: bool) -> Formatter:
+    show = _formatter(element, event_b)
+    show_item = None
+    if not event_b and isinstance(element, PairType) and element.left is INTEGER:
+        show_item = _formatter(element.right, event_b)
+
+    def format_set(values: Set) -> str:
+        values = compact_if_cheap(values)
+        if isinstance(values, LazySet):
+            return _format_lazy(values, element, event_b)
+        if show_item and (row := items_or_none(values)):
+            return f"[{','.join(map(show_item, row))}]"
+        return f"{{{','.join(map(show, ordered(values)))}}}"
+
+    return format_set
 
 
 def _format_lazy(values: LazySet, element: Type, event_b: bool) -> str:
     def text(part: Set, of: Type) -> str:
-        return _format_set(settle(part), of, event_b)
+        return format_value(part, SetType(of), event_b)
 
     match values, element:
         case Integers(low=low, high=high), _:

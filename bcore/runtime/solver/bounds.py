@@ -229,6 +229,8 @@ def _restrict(term: Term, limit: Box, boxes: list[Box]) -> None:
     a, b = _box(left, boxes), _box(right, boxes)
     if _is_square(term, b):
         _restrict(left, _roots(low, high, a), boxes)
+    elif term.op is Op.ADD and left == right:
+        _restrict(left, _factor(low, high, (2, 2)), boxes)
     elif term.op is Op.ADD:
         _restrict(left, (low - b[1], high - b[0]), boxes)
         _restrict(right, (low - a[1], high - a[0]), boxes)

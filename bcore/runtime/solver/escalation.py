@@ -37,10 +37,16 @@ class Cut(Fault):
 
 class Need(Enum):
     CHOICES = auto()
-    """Of a step or of the constants. As in ProB, an infinite set is cut down, with a warning."""
+    """Those of a step. As in ProB, an infinite set is cut down, with a warning."""
+    SETUPS = auto()
+    """As CHOICES, but solved only once, so it pays to see whether a cut was needed at all."""
     WITNESS = auto()
     """One solution, or the certainty that there is none."""
     ALL = auto()
+
+    @property
+    def is_exact(self) -> bool:
+        return self in (Need.WITNESS, Need.ALL)
 
 
 @dataclass(frozen=True)
@@ -73,11 +79,12 @@ class Escalation:
                 if self.need is Need.ALL:
                     break
             elif rival.is_new(outcome):
-                warnings |= cuts
+                warnings |= {} if self.need is Need.SETUPS else cuts
                 left = end - perf_counter()
                 yield outcome
                 end = perf_counter() + left + _WORTH_OF_A_SOLUTION
-        if (doubt or (cuts and not rival.seen)) and (yield from rival.run(inf)):
+        is_suspect = cuts and (self.need is Need.SETUPS or not rival.seen)
+        if (doubt or is_suspect) and (yield from rival.run(inf)):
             return
         warnings |= cuts
         if doubt:

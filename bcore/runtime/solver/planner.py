@@ -168,6 +168,8 @@ class _Planner:
             return
         self._cost *= max(size, 1)
         if self._worth_narrowing(source, size):
+            if source.values.op is Op.UNIVERSE and not self._is_surely_bounded(source.symbol):
+                self._cost = inf
             network = Network(source.symbol, self._arithmetic_around(source.symbol), self._is_open)
             self._steps.append(Narrow(TRUE, source.symbol, network))
         elif build := self._build(source, size, index):
@@ -226,23 +228,38 @@ class _Planner:
             return other
         return option
 
+    def _limits(self, symbol: Symbol) -> list[Formula]:
+        """The arithmetic conjuncts about this unknown alone."""
+        about = self._about(symbol).items()
+        return [c for index, c in about if len(self._waiting[index]) == 1 and is_arithmetic(c)]
+
     def _between_bounds(self, symbol: Symbol) -> float:
-        """A guess at how many values the conjuncts about this integer alone leave."""
-        ends = set()
-        for index, conjunct in self._about(symbol).items():
-            if len(self._waiting[index]) == 1 and is_arithmetic(conjunct):
-                op, (left, right) = conjunct.op, conjunct.args
-                if op is Op.EQUAL and all(
-                    n.op in _INVERTIBLE or not self._is_open(n)
-                    for n in conjunct.walk()
-                    if n is not conjunct
-                ):
-                    return 2
-                if op is Op.MEMBER and right.op in (Op.NATURAL, Op.NATURAL1):
-                    ends.add(False)
-                elif op in (Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL):
-                    ends.add(self._is_open(left) == (op in (Op.LESS, Op.LESS_EQUAL)))
-        return 4 * TYPICAL if len(ends) == 2 else inf
+        """A guess at how many values its limits leave to an integer."""
+        limits = self._limits(symbol)
+        if any(limit.op is Op.EQUAL and self._is_polynomial(limit) for limit in limits):
+            return 2
+        return 4 * TYPICAL if self._has_both_ends(limits) else inf
+
+    def _is_polynomial(self, formula: Formula) -> bool:
+        sides = filter(self._is_open, formula.args)
+        return all(side.op in _INVERTIBLE and self._is_polynomial(side) for side in sides)
+
+    def _has_both_ends(self, limits: Iterable[Formula]) -> bool:
+        is_upper = set()
+        for limit in limits:
+            left, right = limit.args
+            if limit.op is Op.MEMBER and right.op in (Op.NATURAL, Op.NATURAL1):
+                is_upper.add(False)
+            elif limit.op in (Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL):
+                is_upper.add(self._is_open(left) == (limit.op in (Op.LESS, Op.LESS_EQUAL)))
+        return len(is_upper) == 2
+
+    def _is_surely_bounded(self, symbol: Symbol) -> bool:
+        return self._has_both_ends(
+            limit
+            for limit in self._limits(symbol)
+            if [side.op for side in limit.args if self._is_open(side)] == [Op.SYMBOL]
+        )
 
     def _worth_narrowing(self, source: Source, size: float) -> bool:
         if source.symbol.type is not INTEGER:

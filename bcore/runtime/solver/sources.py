@@ -6,8 +6,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from math import inf, pow, prod
 from typing import NamedTuple
 
-from bcore.model.formula import Arrow, Formula, Op, Symbol, conjuncts, reference
-from bcore.model.types import BOOL, INTEGER, GivenSet, PairType, RecordType, SetType, Type
+from bcore.model.formula import (
+    Arrow,
+    Formula,
+    Op,
+    Symbol,
+    conjunction,
+    conjuncts,
+    literal,
+    reference,
+)
+from bcore.model.types import BOOL, INTEGER, STRING, GivenSet, PairType, RecordType, SetType, Type
 from bcore.runtime.faults import Fault
 from bcore.runtime.folding import fold
 from bcore.runtime.lazy import Value, known_size
@@ -83,6 +92,7 @@ def sources(conjunct: Formula, is_open: Callable[[Formula], bool]) -> Iterator[S
             for part, whole in ((left, right), (right, left)):
                 if not is_open(whole):
                     yield from _within(part, whole, is_open)
+                    yield from _inside(part, _singleton(whole), is_open)
 
 
 def application_sources(conjunct: Formula, is_open: Callable[[Formula], bool]) -> Iterator[Source]:
@@ -115,6 +125,13 @@ def _inside(
         case Op.PAIR, (left, right):
             yield from _inside(left, _side(Op.DOMAIN, whole), is_open)
             yield from _inside(right, _side(Op.RANGE, whole), is_open)
+        case Op.CONCATENATE | Op.PREPEND | Op.APPEND | Op.SEQUENCE, pieces if (
+            element.type is not STRING
+        ):
+            slices = _slices(whole)
+            items = _side(Op.RANGE, node(Op.GENERAL_UNION, whole, type_=element.type))
+            for piece in pieces:
+                yield from _inside(piece, slices if piece.type == element.type else items, is_open)
         case Op.RECORD, fields:
             record = Symbol("record", whole.span, type_of(element))
             member = node(Op.MEMBER, reference(record), whole)
@@ -134,9 +151,6 @@ def _within(part: Formula, whole: Formula, is_open: Callable[[Formula], bool]) -
         case Op.SET:
             for element in part.args:
                 yield from _inside(element, whole, is_open)
-        case Op.SEQUENCE:
-            for element in part.args:
-                yield from _inside(element, _side(Op.RANGE, whole), is_open)
 
 
 def _side(op: Op, relation: Formula) -> Formula:
@@ -146,8 +160,27 @@ def _side(op: Op, relation: Formula) -> Formula:
 
 
 def _image(relation: Formula, point: Formula, like: Formula) -> Formula:
-    points = node(Op.SET, point, type_=SetType(type_of(point)))
-    return node(Op.IMAGE, relation, points, type_=SetType(type_of(like)))
+    return node(Op.IMAGE, relation, _singleton(point), type_=SetType(type_of(like)))
+
+
+def _singleton(element: Formula) -> Formula:
+    return node(Op.SET, element, type_=SetType(type_of(element)))
+
+
+def _slices(sequences: Formula) -> Formula:
+    """All the runs of items in some sequences."""
+    span, type_ = sequences.span, element_type(sequences)
+    bound = (Symbol("whole", span, type_), *[Symbol(end, span, INTEGER) for end in ("to", "from")])
+    whole, end, start = map(reference, bound)
+
+    def up_to(index: Formula, last: Formula) -> Formula:
+        indices = node(Op.INTERVAL, literal(0, INTEGER, span), last, type_=SetType(INTEGER))
+        return node(Op.MEMBER, index, indices)
+
+    size = node(Op.SIZE, whole, type_=INTEGER)
+    choice = conjunction([node(Op.MEMBER, whole, sequences), up_to(end, size), up_to(start, end)])
+    run = node(Op.DROP, node(Op.TAKE, whole, end, type_=type_), start, type_=type_)
+    return Formula(Op.COLLECT, (choice, run), span, sequences.type, bound=bound)
 
 
 class Sizes:

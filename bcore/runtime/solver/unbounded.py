@@ -95,11 +95,7 @@ class Candidates(NamedTuple):
 
     @property
     def _window(self) -> Window:
-        return (
-            Window(self.context.minint, self.context.maxint)
-            if self.need is Need.CHOICES
-            else _GLIMPSE
-        )
+        return _GLIMPSE if self.need.is_exact else Window(self.context.minint, self.context.maxint)
 
     def finite(self, values: Set, type_: Type) -> tuple[Set, Fault | None]:
         if isinstance(values, LazySet) and values.known_size() in (None, inf):
@@ -124,7 +120,7 @@ class Candidates(NamedTuple):
 
     def _cut(self) -> Fault | None:
         name, place = self.symbol.name, self.symbol.span.place
-        if self.need is not Need.CHOICES:
+        if self.need.is_exact:
             return Undecided(f"nothing bounds the values of {name}", reference(self.symbol))
         low, high = self._window
         message = f"{place}: nothing bounds {name}; only values within {low}..{high} are tried"

@@ -111,6 +111,11 @@ def test_the_solutions_are_those_found_by_trying_all_values(solver, seed):
         ("x", "#y.(y : 10..20 & x = y / 5)", 3),
         ("r", "r'a = 7 & r'b : {8, 9} & r : struct(a: INTEGER, b: INTEGER)", 2),
         ("n, f", "f = %i.(i : NATURAL | IF i < 2 THEN i ELSE f(i-1) + f(i-2) END) & n = f(90)", 1),
+        ("x", "x + x > 10 & x + x < 20", 4),
+        ("a, b", "a ^ [0] ^ b = [0, 1, 0, 0]", 3),
+        ("n, f", "n : 3..4 & f : 1..n --> NATURAL & !i.(i : 1..n => f(i) = i)", 2),
+        ("f", "f : 0..90 --> NATURAL & f(0) = 1 & !i.(i : 1..90 => f(i) = 3 * f(i - 1))", 1),
+        ("f", "f : POW(INTEGER * BOOL) <-> BOOL & f = %s.(s : seq(BOOL) | s(1))", 1),
         ("x, y", "x < y & y < x", 0),
         (
             ", ".join(f"b{i}" for i in range(60)),

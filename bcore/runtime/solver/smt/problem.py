@@ -15,14 +15,14 @@ from bcore.runtime.lazy import Set, Value, settle
 from bcore.runtime.solver import rewriting
 from bcore.runtime.solver.blueprints import blueprint
 from bcore.runtime.solver.bounds import hull
-from bcore.runtime.solver.smt.algebra import Members, Symbolic, is_known
+from bcore.runtime.solver.smt.algebra import Entry, Members, Symbolic, is_known
 from bcore.runtime.solver.smt.grounding import Grounder, Values
 from bcore.runtime.solver.smt.terms import OutOfTime, Script, Term, Truth, Unsupported
 from bcore.runtime.solver.sources import Sizes, definition, sources, whole_type
 from bcore.runtime.spaces import Relations, Subsets, Tuples, universe
 
 _FAR = 1 << 70
-"""A problem with a solution this far out is taken to have no end of solutions."""
+"""A problem with one solution this many times as far out as another is taken to be endless."""
 
 _NO_TIMEOUT = 2**32 - 1
 
@@ -49,7 +49,8 @@ class Problem:
         self._values = dict(inputs)
         self._open = dict.fromkeys(unknowns)
         self._sizes = Sizes(expressions.context.known, {*inputs, *unknowns})
-        self._unbounded: list[Term] = []
+        self._unbounded: dict[Term, Truth] = {}
+        """Integers with no bounds, and the condition under which each is part of a value."""
         self.declared: dict[Symbol, Symbolic] = {}
         """The unknowns that the others do not define."""
         self._parts = list(rewriting.normalised([predicate], set(unknowns)))
@@ -138,7 +139,7 @@ class Problem:
             return self._script.declare_either(int(low), int(high))
         term = self._script.declare("Int", box)
         if high - low == inf:
-            self._unbounded.append(term)
+            self._unbounded[term] = True
         return term
 
     def _declare(self, type_: Type, values: Set) -> Symbolic:
@@ -154,15 +155,10 @@ class Problem:
         return self._integer(hull(values))
 
     def _declare_set(self, element: Type, values: Set) -> Members:
-        def flag(certain: bool = False) -> Truth:
-            return certain or self._script.declare("Bool")
-
         if isinstance(values, Relations) and values.functional:
             assert isinstance(element, PairType)
-            entries = [
-                ((point, self._declare(element.right, values.target)), flag(values.total))
-                for point, _ in self._algebra.entries(values.source)
-            ]
+            points = self._algebra.entries(values.source)
+            entries = [self._declare_point(point, element.right, values) for point, _ in points]
         else:
             if isinstance(values, Relations):
                 carrier = self._algebra.tuples(values.source, values.target)
@@ -170,8 +166,16 @@ class Problem:
                 carrier = self._algebra.members(values.base)
             else:
                 carrier = self._algebra.merged(self._algebra.flattened(values))
-            entries = [(point, flag()) for point, _ in carrier.entries]
+            entries = [(point, self._script.declare("Bool")) for point, _ in carrier.entries]
         return Members(lambda: entries)
+
+    def _declare_point(self, point: Value, type_: Type, space: Relations) -> Entry:
+        outer, self._unbounded = self._unbounded, {}
+        value = self._declare(type_, space.target)
+        present = space.total or self._script.declare("Bool")
+        outer |= {x: self._script.both(present, used) for x, used in self._unbounded.items()}
+        self._unbounded = outer
+        return (point, value), present
 
     def _holds(self, deadline: float, *assumed: Truth) -> bool:
         """Whether there is a candidate, with `assumed` for this check only."""
@@ -191,11 +195,24 @@ class Problem:
 
     def is_endless(self, deadline: float) -> bool:
         if self._is_endless is None:
-            near = self._script.all(self._script.within(x, -_FAR, _FAR) for x in self._unbounded)
-            self._is_endless = near is not True and self._holds(
-                deadline, self._script.negated(near)
-            )
+            self._is_endless = bool(self._unbounded) and self._reaches_far(deadline)
         return self._is_endless
+
+    def _reaches_far(self, deadline: float) -> bool:
+        if not self._holds(deadline):
+            return False
+        script, model = self._script, self._model()
+        far = _FAR * max(
+            1, *[abs(model[x].as_long()) if x in model else 0 for x in self._unbounded]
+        )
+        near = (
+            script.implies(used, script.within(x, -far, far)) for x, used in self._unbounded.items()
+        )
+        return self._holds(deadline, script.negated(script.all(near)))
+
+    def _model(self) -> dict[str, Any]:
+        model = self._solver.model()
+        return {name: model[d] for d in model.decls() if (name := d.name()).startswith("x")}
 
     def forgo_faults(self) -> None:
         """One ill-defined candidate is enough: take away the freedom that finds more of them."""
@@ -207,10 +224,8 @@ class Problem:
     def candidates(self, deadline: float) -> Iterator[list[Value]]:
         """Values for the `declared` unknowns, no two alike."""
         while self._holds(deadline):
-            model = self._solver.model()
-            found = {d.name(): model[d] for d in model.decls() if d.name().startswith("x")}
             differences: list[Truth] = []
-            read = _Reader(self._script, found, differences)
+            read = _Reader(self._script, self._model(), differences)
             values = [read.value(value, symbol.type) for symbol, value in self.declared.items()]
             self._script.require(self._script.any(differences))
             yield values
