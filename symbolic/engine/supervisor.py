@@ -120,8 +120,11 @@ class _Supervisor:
         self._fetching: dict[bytes, Fetch] = {}
         self._asking: deque[bytes] = deque()
         self._owned = True
+        """The client that started the run still holds its lifeline."""
         self._kept = False
+        """The run is on record, and so outlives that client."""
         self._reason = ""
+        """Why the searcher has been told to stop what it is doing, if it has."""
         self._kill_at = self._leave_at = self._save_at = math.inf
         self._poller = zmq.Poller()
 
@@ -207,20 +210,20 @@ class _Supervisor:
                 self._take_event(decode(message, Event), message)
 
     def _take_event(self, event: Event, message: bytes) -> None:
+        """Of Progress only the latest is kept: a run of weeks would fill the disk with them."""
         summary = self._summary
-        match event:
-            case Finished():
-                return self._finish(event)
-            case Progress():
-                event = event._replace(memory=self._watch.memory or event.memory)
-                self._summary = summary._replace(progress=event)
-                self._gauge += 1
-                return None
-            case Started():
-                self._summary = summary._replace(progress=None)
-            case Finding():
-                self._summary = summary._replace(findings=(*summary.findings, event.kind))
-        return self._journal.append(message)
+        if isinstance(event, Finished):
+            self._finish(event)
+        elif isinstance(event, Progress):
+            progress = event._replace(memory=self._watch.memory or event.memory)
+            self._summary = summary._replace(progress=progress)
+            self._gauge += 1
+        else:
+            self._journal.append(message)
+        if isinstance(event, Started):
+            self._summary = summary._replace(progress=None)
+        elif isinstance(event, Finding):
+            self._summary = summary._replace(findings=(*summary.findings, event.kind))
 
     def _finish(self, finished: Finished) -> None:
         for event in filter(None, (self._summary.progress, finished)):
