@@ -40,12 +40,6 @@ def dispatch(arguments: list[str]) -> int:
         status = _invoke(arguments)
         sys.stdout.flush()
         return status
-    except click.ClickException as error:
-        error.show()
-        return Status.BAD_INPUT
-    except InputError as error:
-        click.echo(render(error.diagnostics), err=True)
-        return Status.BAD_INPUT
     except (KeyboardInterrupt, Exception) as error:
         with suppress(OSError):
             complain(_mishap(error))
@@ -67,6 +61,11 @@ def _invoke(arguments: list[str]) -> int:
             return int(command.invoke(context) or Status.PASSED)
     except click.exceptions.Exit as early:
         return early.exit_code
+    except click.ClickException as error:
+        error.show()
+    except InputError as error:
+        click.echo(render(error.diagnostics), err=True)
+    return Status.BAD_INPUT
 
 
 def _mishap(error: BaseException) -> str:

@@ -22,6 +22,11 @@ def test_each_command_has_its_own_help(bscope, name):
     assert bscope(name, "--help").out.startswith(f"Usage: bscope {name} ")
 
 
+def test_the_version(bscope, monkeypatch):
+    monkeypatch.setattr("importlib.metadata.version", {"bscope": "1.2.3"}.get)
+    assert bscope("--version") == (0, "bscope 1.2.3\n", "")
+
+
 def test_a_model_without_a_command_opens_the_app(bscope, monkeypatch):
     calls = []
     monkeypatch.setattr(tui.app, "run", lambda *args, **flags: calls.append((args, flags)) or 0)
@@ -46,6 +51,7 @@ def test_an_example_is_opened_only_in_the_open_and_never_in_place_of_a_file(bsco
     [
         (["Mutex"], "needs a terminal"),
         (["chek", "Mutex"], "did you mean check?"),
+        (["--json", "check", "Mutex"], "the command comes first"),
         (["check"], "Missing argument"),
         (["check", "missing.mch"], "missing.mch: error: cannot read the file"),
         (["check", "Mutex", "--strategy", "dfs"], "'dfs' is not one of"),
