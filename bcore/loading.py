@@ -47,7 +47,7 @@ def _loading(name: str) -> Iterator[None]:
     try:
         yield
     except RecursionError:
-        raise file_error(name, "the model or its types are nested too deeply") from None
+        raise file_error(name, "a formula or a type in this model is too deeply nested") from None
     finally:
         if collecting:
             gc.enable()

@@ -37,7 +37,7 @@ class _Reader(NamedTuple):
     def __call__(
         self, source: Source, extra: Sequence[Symbol] = (), expected: Type | None = None
     ) -> Formula:
-        formula = self.definitions.formula(parse_formula(source))
+        formula = self.definitions.afresh().formula(parse_formula(source))
         typer, scope = Typer(tree_operation), Scope(self.scope, extra)
         typed = (
             typer.expression(formula, scope, expected)

@@ -86,7 +86,8 @@ def _symmetry_breaking(
     for given, named in sizing.named.items():
         if given not in sizing.copies:
             others = [constant for constant in constants if constant.type is given]
-            yield from lowest_unused(others, len(named))
+            if len(named) + 1 < len(given.elements):
+                yield from lowest_unused(others, len(named))
             for parts in facts.partitions[given][:1]:
                 yield from parts_in_order(given, parts, len(named) + len(others))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ from bcore.syntax.tree import (
 )
 
 _EXTERNAL_PREFIXES = ("EXTERNAL_FUNCTION_", "EXTERNAL_PREDICATE_", "EXTERNAL_SUBSTITUTION_")
+_NODES_PER_CHARACTER = 5
+"""A long text may grow in proportion, on top of the limit."""
 
 
 class _Argument(NamedTuple):
@@ -49,8 +52,14 @@ class Definitions:
             if name.startswith(prefix)
         }
         self._refuse_cycles()
-        self._budget = 0
+        self._budget = MAX_EXPANSION
         self._use = NOWHERE
+
+    def afresh(self) -> Definitions:
+        """A copy that has its whole budget of nodes to spend."""
+        fresh = copy(self)
+        fresh._budget = MAX_EXPANSION
+        return fresh
 
     def formula(self, formula: Formula) -> Formula:
         return as_formula(self._expand_whole(formula))
@@ -87,7 +96,7 @@ class Definitions:
     def _expand_whole(self, phrase: Phrase) -> Phrase:
         if not self.by_name and not self._externals:
             return phrase
-        self._budget = MAX_EXPANSION + len(phrase.span.source.text)
+        self._budget += _NODES_PER_CHARACTER * (phrase.span.end - phrase.span.start)
         self._use = phrase.span
         return self._expand(phrase, {}, 0)
 

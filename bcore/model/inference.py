@@ -150,13 +150,13 @@ class Typer:
             hint = "bool(P) turns a predicate into a value"
             return self._failed(typed, "expected an expression, but this is a predicate", hint)
         elif not unify(typed.type, expected):
+            self._faulty += unknowns(expected)
             self._mismatch(typed, f"type {expected}")
-            self._faulty.append(expected)
         return typed
 
     def _mismatch(self, typed: Formula, wanted: str) -> None:
+        self._faulty += unknowns(typed.type)
         self.error(f"expected {wanted}, but this has type {typed.type}", typed.span)
-        self._faulty.append(typed.type)
 
     def _applied(self, formula: Formula, types: Sequence[Term], scope: Scope) -> Formula:
         """`types` has one for each operand, then that of the result."""

@@ -125,17 +125,27 @@ class Namespace:
         """A variable that the abstraction has as well is the same one."""
         component, abstraction = instance.component, instance.abstraction
         kept = self._concrete[abstraction] if abstraction else []
-        abstract = instance.definitions.names(component.variables)
-        symbols = []
-        for name in abstract + instance.definitions.names(component.concrete_variables):
-            known = inherited.get(name.name)
-            if known and known.op is Op.SYMBOL and known.value not in self.constants:
-                symbols.append(known.value)
-            else:
-                symbols.append(self._typer.symbol(instance.prefix + name.name, name.span))
-            self._add(own, name.name, reference(symbols[-1]), name.span)
-        self.variables[instance] = list(dict.fromkeys(kept + symbols))
-        self._concrete[instance] = kept + symbols[len(abstract) :]
+        abstract, concrete = (
+            [
+                self._variable(name, instance, inherited, own)
+                for name in instance.definitions.names(names)
+            ]
+            for names in (component.variables, component.concrete_variables)
+        )
+        self.variables[instance] = list(dict.fromkeys(filter(None, kept + abstract + concrete)))
+        self._concrete[instance] = list(filter(None, kept + concrete))
+
+    def _variable(
+        self, name: Symbol, instance: Instance, inherited: _Names, own: _Names
+    ) -> Symbol | None:
+        if self._is_taken(own, name.name, name.span):
+            return None
+        known = inherited.get(name.name)
+        if known is None or known.op is not Op.SYMBOL or known.value in self.constants:
+            known = reference(self._typer.symbol(instance.prefix + name.name, name.span))
+        own[name.name] = known
+        symbol: Symbol = known.value
+        return symbol
 
     def _with_included(self, instance: Instance, own: _Names) -> _Names:
         names = dict(own)
@@ -150,12 +160,15 @@ class Namespace:
                 self._add(names, full_name, meaning, span)
 
     def _add(self, names: _Names, name: str, meaning: Formula, span: Span) -> None:
+        if not self._is_taken(names, name, span):
+            names[name] = meaning
+
+    def _is_taken(self, names: _Names, name: str, span: Span) -> bool:
         if name in names:
             first = names[name].span
             hint = "" if first is NOWHERE else f"the other one is at {first.place}"
             self._typer.error(f"{name} is declared twice", span, hint)
-        else:
-            names[name] = meaning
+        return name in names
 
 
 def _is_set_parameter(name: str, instance: Instance) -> bool:

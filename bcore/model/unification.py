@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 from bcore.model.types import INTEGER, PairType, RecordType, SetType, Type
+from bcore.syntax.limits import MAX_TYPE_SIZE
 
 Term = Any
 """A Type in which an Unknown may stand for any part."""
@@ -52,15 +52,17 @@ def unify(first: Term, second: Term) -> bool:
     return all(map(unify, _parts(first), _parts(second)))
 
 
-def unknowns(term: Term) -> Iterator[Unknown]:
-    pending, seen = [term], set()
-    while pending:
-        part = head(pending.pop())
-        if type(part) is Unknown:
-            yield part
-        elif id(part) not in seen:
-            seen.add(id(part))
-            pending += _parts(part)
+def unknowns(term: Term) -> list[Unknown]:
+    """Raises RecursionError for a type that is too large to work with, or to print."""
+    found, parts = [], [term]
+    for part in parts:
+        known = head(part)
+        if type(known) is Unknown:
+            found.append(known)
+        parts += _parts(known)
+        if len(parts) > MAX_TYPE_SIZE:
+            raise RecursionError
+    return found
 
 
 class Resolver:

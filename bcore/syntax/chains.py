@@ -13,10 +13,19 @@ Operator = tuple[Op, Any]
 
 _ASSOCIATIVE = {Op.ADD, Op.MULTIPLY, Op.UNION, Op.INTERSECTION, Op.OVERRIDE, Op.CONCATENATE}
 _LONG_RUN = 32
+_PLUS = (Op.ADD, None)
+_SUMS = [{_PLUS, (minus, None)} for minus in (Op.SUBTRACT, Op.MINUS_OR_DIFFERENCE)]
 
 
 def chain(operands: Sequence[Formula], operators: Sequence[Operator]) -> Formula:
     """`operands` joined from the left, with one of `operators` between each two."""
+    if len(operators) > _LONG_RUN and set(operators) in _SUMS:
+        # A long sum with signs, as generators write them. Addition alone can be regrouped.
+        signed = [
+            term if op is Op.ADD else Formula(Op.NEGATE, (term,), term.span)
+            for (op, _), term in zip(operators, operands[1:], strict=True)
+        ]
+        return _run(_PLUS, [operands[0], *signed])
     result = operands[0]
     for operator, steps in groupby(zip(operators, operands[1:], strict=True), lambda s: s[0]):
         result = _run(operator, [result, *(operand for _, operand in steps)])

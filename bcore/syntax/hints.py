@@ -57,11 +57,13 @@ def _on_structure(previous: Token, token: Token, expected: Collection[str]) -> s
         return _OTHER_LANGUAGES[token.text]
     if token.kind in (":=", "::") and {"=", "("} <= set(expected) and "JUNCTION" not in expected:
         return "put a sequence of substitutions between BEGIN and END"
-    if token.kind == ":=" and "JUNCTION" in expected:
+    if token.kind == ":=" and not {"JUNCTION", "THEN", "DO"}.isdisjoint(expected):
         return "a predicate compares with ="
+    if "MACHINE" in expected:
+        return "a model starts with MACHINE, REFINEMENT or IMPLEMENTATION, in capitals"
     if token.kind in _CLAUSES or token.kind == END:
         missing = [kind for kind in (")", "}", "]", "END") if kind in expected]
-        return f"there is a {missing[0]} missing before this" if missing else ""
+        return f"a closing {missing[0]} is missing" if missing else ""
     if token.kind == "NAME" and not token.text.isupper() and token.span.line > previous.span.line:
         return _on_missing_separator(previous, expected)
     return ""

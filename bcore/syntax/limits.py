@@ -8,8 +8,9 @@ from bcore.source import Diagnostic, InputError, Span
 
 MAX_FILE_SIZE = 16 << 20
 MAX_NESTING = 1_000
-MAX_EXPANSION = 500_000
+MAX_EXPANSION = 1_000_000
 """The nodes that definitions, and again the nodes that operation calls, may add to a model."""
+MAX_TYPE_SIZE = 2_000
 MAX_DIGITS = 4_000
 MAX_INSTANCES = 1_000
 MAX_SET_SIZE = 1_000_000

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bcore.model.formula import Formula, Op, Symbol, conjuncts
-from bcore.source import Span, error_at
+from bcore.source import Diagnostic, InputError, Span, error_at
 from bcore.syntax.formulas import FormulaBuilder, binder, node
 from bcore.syntax.tree import Kind, Phrase, Statement, as_formula, as_statement
 
@@ -112,9 +112,21 @@ def _statement(
         kind,
         span,
         tuple(map(as_formula, formulas)),
-        tuple(map(as_statement, bodies)),
+        _as_statements(bodies),
         tuple(map(as_formula, targets)),
     )
+
+
+def _as_statements(phrases: Iterable[Phrase]) -> tuple[Statement, ...]:
+    statements, errors = [], list[Diagnostic]()
+    for phrase in phrases:
+        try:
+            statements.append(as_statement(phrase))
+        except InputError as error:
+            errors += error.diagnostics
+    if errors:
+        raise InputError(*errors)
+    return tuple(statements)
 
 
 def _branching(
