@@ -28,7 +28,7 @@ class Usage:
 class Forest:
     """Holds the nodes of diagrams, and frees those that no `Ldd` needs any more."""
 
-    def __init__(self, poll: Callable[[], None] | None = None, max_nodes: int = ...) -> None:
+    def __init__(self, poll: Callable[[], object] | None = None, max_nodes: int = ...) -> None:
         """Long operations call `poll` every 10 ms.
 
         It may raise to end them, and read `usage` and `relation_nodes`, but not make diagrams.

@@ -128,16 +128,14 @@ void System::learn(uint32_t group, Node suffixes) {
 
 void System::learn_sources(uint32_t number, Node sources) {
     Group& group = groups_[number];
-    Node fresh = subtract(forest, sources, group.learned);
-    if (fresh == EMPTY) return;
-    Node passing = fresh;
     for (const Group::Member& member : group.members) {
         const Part& part = parts_[member.part];
-        ask(number, member.part, subtract(forest, project(forest, passing, member.project), part.asked));
-        passing = join(forest, passing, part.enabled, member.select);
+        Node projections = project(forest, sources, member.project);
+        ask(number, member.part, subtract(forest, projections, part.asked));
+        sources = join(forest, sources, part.enabled, member.select);
+        if (sources == EMPTY) return;
     }
-    if (passing != EMPTY) extend_relation(group, passing);
-    group.learned = unite(forest, group.learned, fresh);
+    extend_relation(group, sources);
 }
 
 void System::ask(uint32_t group, uint32_t number, Node sources) {

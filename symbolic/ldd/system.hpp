@@ -37,13 +37,13 @@ struct Group {
         Shape project, select;
     };
 
-    explicit Group(Forest& forest) : learned(forest), enabled(forest), relation(forest) {}
+    explicit Group(Forest& forest) : enabled(forest), relation(forest) {}
 
     std::vector<Member> members;
     Columns reads;
     uint32_t top = 0;  // The first level that it reads or writes.
     Shape project = END, select = END, step = END;  // For states from `top` on.
-    Root learned, enabled, relation;
+    Root enabled, relation;
     size_t answers = 0;  // Of all its parts, when `relation` was last made.
 };
 

@@ -29,18 +29,3 @@ class DiagramNode(NamedTuple):
     """Its text if the slot holds a whole variable, and else its number."""
     down: int
     right: int
-
-
-class Transition(NamedTuple):
-    source: int
-    operation: str
-    target: int
-    arguments: tuple[tuple[str, str], ...]
-
-
-class Graph(NamedTuple):
-    """States are named by their position in `states`."""
-
-    states: list[dict[str, str]]
-    initial: list[int]
-    transitions: list[Transition]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from itertools import chain
+from math import inf
 from typing import Generic
 
 from symbolic.events import Finding, SearchOptions
 from symbolic.pins import UNDECIDED, Fault, Vector
 from symbolic.search.oracle import Alarm
-from symbolic.search.space import Space, States
+from symbolic.search.space import Path, Space, States
 
 
 class Found(Exception):
@@ -39,7 +40,7 @@ class Checker(Generic[States]):
         if options.deadlock and "deadlock" not in self._reported:
             stuck = space.stuck(batch)
             if stuck and (dead := space.deadlocked(stuck)):
-                self._report(space.pick(dead), Finding("deadlock", "no operation is enabled", []))
+                self._report(self._path(dead), Finding("deadlock", "no operation is enabled", []))
         space.advance(batch)
 
     def _check_labels(self, batch: States) -> None:
@@ -52,22 +53,21 @@ class Checker(Generic[States]):
                 continue
             if hits := self.space.enabled((self._network.label_group[part],), batch):
                 finding = Finding(label.kind, label.message, [], condition=label.condition)
-                self._report(self.space.pick(hits), finding)
+                self._report(self._path(hits), finding)
 
     def _check_faults(self, batch: States) -> None:
         for alarm, faults in list(self._oracle.alarms.items()):
             if alarm.kind in self._reported or (alarm.kind == UNDECIDED and self._oracle.gap):
                 del self._oracle.alarms[alarm]
             elif states := self._faulty(alarm, faults, batch):
-                state = self.space.pick(states)
-                fault = faults[tuple(state[slot] for slot in self._network.parts[alarm.part].reads)]
-                if fault.kind == UNDECIDED:
-                    self._oracle.gap = fault
+                reads = self._network.parts[alarm.part].reads
+                if alarm.kind == UNDECIDED:
+                    self._oracle.gap = faults[_short(self.space.pick(states), reads)]
                 else:
+                    path = self._path(states)
+                    kind, message, place = faults[_short(path.end, reads)]
                     operation = self._network.operation(alarm.group)
-                    self._report(
-                        state, Finding(fault.kind, fault.message, [], fault.place, operation)
-                    )
+                    self._report(path, Finding(kind, message, [], place, operation))
 
     def _faulty(self, alarm: Alarm, faults: dict[Vector, Fault], batch: States) -> States:
         states = self.space.asking(alarm.group, alarm.part, faults, batch)
@@ -80,9 +80,17 @@ class Checker(Generic[States]):
     def _check_action(self, batch: States, action: str) -> None:
         if states := self.space.enabled(self._network.steps_by_operation[action], batch):
             finding = Finding("action", f"{action} is enabled", [], operation=action)
-            self._report(self.space.pick(states), finding)
+            self._report(self._path(states), finding)
 
-    def _report(self, state: Vector, finding: Finding) -> None:
-        self._oracle.reporter.report(finding._replace(trace=self.space.trace(state)))
+    def _path(self, states: States) -> Path:
+        self._oracle.reporter.deadline = inf  # A finding is worth keeping other searches waiting.
+        return self.space.path(states)
+
+    def _report(self, path: Path, finding: Finding) -> None:
+        self._oracle.reporter.report(finding._replace(trace=self.space.trace(path)))
         if not self._options.exhaustive:
             raise Found
+
+
+def _short(state: Vector, slots: tuple[int, ...]) -> Vector:
+    return tuple(state[slot] for slot in slots)

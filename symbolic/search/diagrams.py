@@ -8,16 +8,16 @@ from symbolic.ldd import Census, Forest, Ldd, Schedule, System
 from symbolic.pins import Vector
 from symbolic.search.network import Groups
 from symbolic.search.oracle import Oracle
-from symbolic.search.ordering import choose_order, levels_of
+from symbolic.search.ordering import Order, levels_of
 
 
 class Diagrams:
     """The relations learned so far. Several strategies can share them."""
 
-    def __init__(self, oracle: Oracle) -> None:
+    def __init__(self, oracle: Oracle, order: Order) -> None:
         self.oracle = oracle
         self.network = oracle.network
-        self.order = choose_order(self.network, oracle.reporter.pulse)
+        self.order = order
         self.forest = Forest(oracle.reporter.pulse)
         self.system = System(self.forest, len(self.order), oracle.ask)
         self._levels = levels_of(self.order)

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import islice
 from time import perf_counter
 from typing import NamedTuple
 
-from symbolic.events import Progress
 from symbolic.pins import Vector
 from symbolic.search.network import Groups
 from symbolic.search.oracle import Oracle
-from symbolic.search.packing import Packing
+from symbolic.search.packing import Packing, View
 from symbolic.search.space import Path, Space
 
 BATCH_SECONDS = 0.05
+BUNDLED_BATCH = 32
+BUNDLE_BITS = 24
+BUNDLE_MEMORY = 1 << 14
 CACHE_TRIAL = 1 << 14
 """How many projections a cache takes in before it has to show that it is of use."""
 
@@ -81,7 +84,7 @@ class ExplicitSpace(Space[list[int]]):
     strategy = "explicit"
 
     def __init__(self, oracle: Oracle, initial: list[Vector]) -> None:
-        super().__init__(oracle, initial)
+        super().__init__(oracle)
         width = len(self.network.signature.slots)
         self._packing = Packing(width)
         self._whole = self._packing.view(range(width))
@@ -108,7 +111,16 @@ class ExplicitSpace(Space[list[int]]):
         return self._level[self._position : self._position + self._batch_size]
 
     def test(self, batch: list[int]) -> None:
-        _enabled(self._checks, batch)
+        if len(batch) < BUNDLED_BATCH:
+            _enabled(self._checks, batch)
+            return
+        for view, tree, seen in self._bundles:
+            mask = view.mask
+            if keys := {state & mask for state in batch} - seen:
+                _enabled(tree, list(keys))
+                if len(seen) > BUNDLE_MEMORY:
+                    seen.clear()
+                seen |= keys
 
     def learn(self, batch: list[int]) -> None:
         self._enabled = _enabled(self._steps, batch)
@@ -139,8 +151,9 @@ class ExplicitSpace(Space[list[int]]):
             else:
                 self.done = True
 
-    def measure(self, progress: Progress) -> Progress:
-        return progress._replace(states=len(self._parents), expanded=self.expanded)
+    @property
+    def found(self) -> int:
+        return len(self._parents)
 
     def visited(self) -> list[int]:
         return list(self._parents)
@@ -176,28 +189,20 @@ class ExplicitSpace(Space[list[int]]):
     def pick(self, states: list[int]) -> Vector:
         return self._whole.unpack(states[0])
 
-    nearest = pick
+    def level(self, number: int) -> list[int]:
+        start = sum(self.history.new[:number])
+        return list(islice(self._parents, start, start + self.history.new[number]))
 
-    def sample(self, level: int) -> Vector:
-        return self._whole.unpack(next(islice(self._parents, sum(self.history.new[:level]), None)))
-
-    def path(self, state: Vector) -> Path:
+    def path(self, states: list[int]) -> Path:
         steps = []
-        target = self._whole.pack(state)
+        target = states[0]  # Lists of states keep the order in which they were found.
         while (source := self._parents[target]) is not None:
             self.oracle.reporter.pulse()
-            group = next(group for group, to in self._successors(source) if to == target)
+            enabled = _enabled(self._steps, [source])
+            group = next(g for g, _ in enabled if (source, target) in self._fire(g, [source]))
             steps.append((group, self._whole.unpack(source)))
             target = source
-        return Path.backwards(state, steps)
-
-    def successors(self, state: Vector) -> list[tuple[int, Vector]]:
-        steps = self._successors(self._whole.pack(state))
-        return [(group, self._whole.unpack(target)) for group, target in steps]
-
-    def _successors(self, state: int) -> list[tuple[int, int]]:
-        enabled = _enabled(self._steps, [state])
-        return [(group, to) for group, states in enabled for _, to in self._fire(group, states)]
+        return Path.backwards(self.pick(states), steps)
 
     def _fire(self, group: int, states: list[int]) -> list[tuple[int, int]]:
         steps = list(zip(states, states, strict=True))
@@ -205,6 +210,18 @@ class ExplicitSpace(Space[list[int]]):
             mask, keep, targets = cache.reads.mask, ~cache.writes.mask, cache.targets
             steps = [(old, new & keep | bits) for old, new in steps for bits in targets[old & mask]]
         return steps
+
+    @cached_property
+    def _bundles(self) -> list[tuple[View, Tree, set[int]]]:
+        """Labels that read much the same slots, with the projections that they have all seen."""
+        views = {
+            group: self._packing.view(self.network.slots(group)) for group in self.network.checks
+        }
+        bundles = []
+        for groups in _bundle({group: view.mask for group, view in views.items()}):
+            view = self._packing.view(self.network.slots(*groups))
+            bundles.append((view, self._tree(tuple(groups)), set[int]()))
+        return bundles
 
     def _tree(self, groups: Groups) -> Tree:
         if groups not in self._trees:
@@ -235,6 +252,27 @@ def _enabled(tree: Tree, batch: list[int]) -> Enabled:
             if passing := cache.passing(asker, states):
                 pending.append((further, passing))
     return enabled
+
+
+def _bundle(masks: dict[int, int]) -> list[list[int]]:
+    """Put each group, widest first, where it adds the fewest bits to a mask that stays narrow."""
+    bundles: list[list[int]] = []
+    unions: list[int] = []
+    for group, mask in sorted(masks.items(), key=lambda item: -item[1].bit_count()):
+        costs = [
+            (added, index)
+            for index, union in enumerate(unions)
+            if not (added := (mask & ~union).bit_count())
+            or added + union.bit_count() <= BUNDLE_BITS
+        ]
+        if costs:
+            _, index = min(costs)
+            bundles[index].append(group)
+            unions[index] |= mask
+        else:
+            bundles.append([group])
+            unions.append(mask)
+    return bundles
 
 
 def _unlisted(states: list[int], enabled: Enabled) -> list[int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from symbolic.events import STRATEGIES, Finding, Finished, SearchOptions
-from symbolic.pins import UNDECIDED, Model
+from symbolic.pins import UNDECIDED, Fault, Model
 from symbolic.search.checker import Found
 from symbolic.search.network import Network
 from symbolic.search.oracle import Oracle
@@ -23,33 +23,33 @@ def explore(model: Model, options: SearchOptions, monitor: Monitor) -> Reachable
         raise ValueError(f"there is no operation {options.action!r}")
     reporter = Reporter(monitor, len(model.signature.operations))
     oracle = Oracle(model, Network(model.signature), reporter)
-    race = Race(oracle, options)
+    race = None
     try:
-        reason = _search(race, oracle, options)
+        start = model.start()
+        race = Race(oracle, options, start)
+        _report_start(start.faults, oracle, options)
+        if start.states:
+            race.run()
+        reason = _undecided(oracle.gap)
     except Found:
         reason = "stopped at the first finding"
     except Cancelled as cancelled:
         reason = cancelled.reason or "cancelled"
     except MemoryError as error:
         reason = str(error) or "out of memory"
-    race.end()
     reporter.finish(Finished(not reason, reason, model.warnings()))
-    return Reachable(race.shown)
+    return Reachable(race.shown if race else None)
 
 
-def _search(race: Race, oracle: Oracle, options: SearchOptions) -> str:
-    """Returns why the search is not complete, if it is not."""
-    start = oracle.model.start()
-    race.begin(start)
-    for fault in start.faults:
+def _report_start(faults: list[Fault], oracle: Oracle, options: SearchOptions) -> None:
+    for fault in faults:
         if fault.kind == UNDECIDED:
             oracle.gap = oracle.gap or fault
         elif fault.kind not in oracle.reporter.reported:
             oracle.reporter.report(Finding(fault.kind, fault.message, [], fault.place))
             if not options.exhaustive:
                 raise Found
-    if start.states:
-        race.run()
-    if gap := oracle.gap:
-        return f"undecided{gap.place and ' at '}{gap.place}: {gap.message}"
-    return ""
+
+
+def _undecided(gap: Fault | None) -> str:
+    return f"undecided{gap.place and ' at '}{gap.place}: {gap.message}" if gap else ""

@@ -55,6 +55,11 @@ class Network:
         parts = self.groups[group]
         return self.guard(parts[: parts.index(part)])
 
+    def slots(self, *groups: int) -> tuple[int, ...]:
+        """All that these groups read or write."""
+        parts = [self.parts[part] for group in groups for part in self.groups[group]]
+        return tuple(sorted({slot for part in parts for slot in part.reads + part.writes}))
+
     def operation(self, group: int) -> str | None:
         if group >= len(self.steps):
             return None

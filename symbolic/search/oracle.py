@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from time import perf_counter
 from typing import NamedTuple
 
@@ -12,7 +13,9 @@ from symbolic.search.reporter import Reporter
 
 FIRST_BATCH = 32
 BATCH_SECONDS = 0.08
-SHARED_ANSWERS = 100_000
+SHARED_VALUES = 1_500_000
+"""The memory for shared answers, in values of short vectors."""
+ANSWER_OVERHEAD = 25
 
 Targets = Sequence[Vector]
 HOLDS: Targets = ((),)
@@ -41,30 +44,31 @@ class Oracle:
         """The first fault that left a reachable state undecided."""
         self._operations = [group.operation for group in model.signature.groups]
         self._batch_sizes: dict[int, int] = {}
-        self._shared: dict[int, dict[Vector, Targets]] | None = None
+        self._shared: dict[int, dict[Vector, Targets]] = {}
         self._room = 0
 
-    def share(self, sharing: bool) -> None:
-        """While two searches run, keep each answer until the other asks for it too."""
-        self._shared = {} if sharing else None
-        self._room = SHARED_ANSWERS
+    @contextmanager
+    def sharing(self) -> Iterator[None]:
+        """Keep the first answers, which every one of several searches will ask for."""
+        self._room = SHARED_VALUES
+        try:
+            yield
+        finally:
+            self._room, self._shared = 0, {}
 
     def ask(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
-        if self._shared is None:
+        kept = self._shared.get(part, {})
+        if self._room <= 0 and kept.keys().isdisjoint(sources):
             return self._ask_in_batches(group, part, sources)
-        kept = self._shared.setdefault(part, {})
         unknown = [source for source in sources if source not in kept]
-        answers = self._ask_in_batches(group, part, unknown) if unknown else []
-        if len(unknown) < len(sources):
-            self._room += len(sources) - len(unknown)
-            fresh = iter(answers)
-            merged = [kept.pop(source) if source in kept else next(fresh) for source in sources]
-        else:
-            merged = list(answers)
-        if self._room > 0:
-            self._room -= len(unknown)
-            kept.update(zip(unknown, answers, strict=True))
-        return merged
+        fresh = {}
+        if unknown:
+            fresh = dict(zip(unknown, self._ask_in_batches(group, part, unknown), strict=True))
+            if self._room > 0:
+                reads, writes = self.network.parts[part]
+                self._room -= len(fresh) * (ANSWER_OVERHEAD + len(reads) + len(writes))
+                self._shared.setdefault(part, kept).update(fresh)
+        return [fresh[source] if source in fresh else kept[source] for source in sources]
 
     def _ask_in_batches(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
         if len(sources) <= FIRST_BATCH:

@@ -22,7 +22,7 @@ FORCE_EFFORT = 400_000
 """How many slots of edges FORCE may visit, over all its rounds."""
 
 
-def choose_order(network: Network, pulse: Callable[[], None]) -> Order:
+def choose_order(network: Network, pulse: Callable[[], object]) -> Order:
     width = len(network.signature.slots)
     edges = _edges(network, network.steps + network.checks)
     candidates = [list(range(width)), sloan(width, edges)]
@@ -48,16 +48,10 @@ def _total_top(order: Order, edges: Edges) -> int:
 
 
 def _edges(network: Network, groups: Iterable[int]) -> Edges:
-    edges: dict[tuple[int, ...], None] = {}
-    for group in groups:
-        parts = [network.parts[part] for part in network.groups[group]]
-        slots = {slot for part in parts for slot in part.reads + part.writes}
-        if len(slots) > 1:
-            edges[tuple(sorted(slots))] = None
-    return list(edges)
+    return [edge for edge in dict.fromkeys(map(network.slots, groups)) if len(edge) > 1]
 
 
-def force(order: Order, edges: Edges, pulse: Callable[[], None]) -> Order:
+def force(order: Order, edges: Edges, pulse: Callable[[], object]) -> Order:
     """Aloul, Markov and Sakallah's FORCE: move each slot to the mean of its edges' centres."""
     incident: Graph = [[] for _ in order]
     for number, edge in enumerate(edges):

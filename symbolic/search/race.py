@@ -1,12 +1,16 @@
 """Runs the strategy that was asked for or, under `auto`, several in turn until one is done.
 
-None wins everywhere, and which will is hard to foresee. So each gets a slice of time, and the one
-that has found the most states for its time gets the largest. They share what the model answers.
-A breadth-first search always stays in, so a finding that is near is never starved.
+None wins everywhere, and which will is hard to foresee: merely turning the order of the slots
+upside down can change the time of saturation a hundredfold. So each gets slices of time, and the
+one that finds states fastest gets most of them. They share what the model answers. A breadth-first
+search always stays in, so a finding that is near is never starved.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property
+from math import inf, log
 from typing import Any
 
 from symbolic.events import SearchOptions, Started
@@ -15,124 +19,132 @@ from symbolic.search.checker import Checker, Found
 from symbolic.search.diagrams import Diagrams
 from symbolic.search.explicit import ExplicitSpace
 from symbolic.search.oracle import Oracle
+from symbolic.search.ordering import choose_order
 from symbolic.search.reporter import Overdue
 from symbolic.search.space import Space
 from symbolic.search.strategies import BreadthFirst, Chaining, Saturating
 
 SYMBOLIC = {space.strategy: space for space in (BreadthFirst, Chaining, Saturating)}
 
-HEAD_START = 0.03
+HEAD_START = 0.02
 """Seconds in which `explicit` runs alone. Small models are done before any diagram is built."""
 SLICE = 0.02
-TRAILING_SHARE = 0.08
-"""Of the leader's time, for each of the others."""
+TRIAL = 0.04
+"""Seconds that each gets on equal terms. After that it has to lead, or live on a small share."""
+TRAILING_SHARE = 0.1
 HOPELESS = 1000
 """`explicit` gives up, and frees its memory, once another has found this many times its states."""
 
 
 class Runner:
-    def __init__(self, space: Space[Any], options: SearchOptions) -> None:
-        self.space = space
-        self.step = Checker(space, options).step
-        self.seconds = 0.0
-        self.patience = 1.0
-        """How long one step may take while others wait."""
+    """A strategy in the race. It is set up when it first gets a turn."""
 
-    @property
-    def states(self) -> int:
-        return self.space.history.visited
+    def __init__(self, make: Callable[[], Space[Any]], seconds: float = 0.0) -> None:
+        self._make = make
+        self.seconds = seconds
+        self.found = 0
+        self.pace = -inf
+        """The logarithm of its states per second, which may be beyond a float."""
+
+    @cached_property
+    def space(self) -> Space[Any]:
+        return self._make()
+
+    def account(self, seconds: float) -> None:
+        self.seconds += seconds
+        self.found = self.space.found
+        self.pace = inf if self.space.closed else log(self.found) - log(self.seconds + 1e-9)
+
+    def due(self, leading: bool) -> float:
+        if leading:
+            return self.seconds
+        return max(self.seconds, (self.seconds - TRIAL) / TRAILING_SHARE)
 
 
 class Race:
-    def __init__(self, oracle: Oracle, options: SearchOptions) -> None:
-        self.shown: Space[Any] | None = None
+    """Making one sends `Started`. `shown` is the search whose levels the monitor sees."""
+
+    def __init__(self, oracle: Oracle, options: SearchOptions, start: Start) -> None:
         self._oracle = oracle
         self._reporter = oracle.reporter
         self._options = options
-        self._start = Start([], 0, [])
-        self._diagrams: Diagrams | None = None
-        self._runners: list[Runner] = []
-
-    def begin(self, start: Start) -> None:
         self._start = start
-        strategy = self._options.strategy
-        self._show(self._enter("explicit" if strategy == "auto" else strategy))
+        self.shown: Space[Any]
+        if options.strategy in SYMBOLIC:
+            self._show(SYMBOLIC[options.strategy](self._diagrams, start.states))
+        else:
+            self._show(ExplicitSpace(oracle, start.states))
 
     def run(self) -> None:
-        first = self._runners[0]
         if self._options.strategy == "auto":
-            self._oracle.share(True)
-            self._give(first, HEAD_START)
-            if not first.space.done:
+            with self._oracle.sharing():
                 self._compete()
-            return
-        while not first.space.done:
-            self._reporter.pulse()
-            first.step()
-
-    def end(self) -> None:
-        self._oracle.share(False)
+        else:
+            self._advance(self.shown, inf)
 
     def _compete(self) -> None:
-        self._enter("bfs")
-        self._enter("sat")
-        while True:
-            leader = max(self._runners, key=lambda runner: runner.states)
-            runner = min(
-                self._runners,
-                key=lambda runner: runner.seconds / (1 if runner is leader else TRAILING_SHARE),
-            )
-            self._give(runner, SLICE)
-            if runner.space.done:
-                self._show(runner)
-                return
-            assert self.shown
-            if runner.states > 2 * self.shown.history.visited:
-                self._show(runner)
-            first = self._runners[0]
-            if isinstance(first.space, ExplicitSpace) and leader.states > HOPELESS * first.states:
-                self._runners.remove(first)
-                self._oracle.share(False)
+        states = self._start.states
+        runners = [
+            Runner(lambda: self.shown),
+            Runner(lambda: Saturating(self._diagrams, states)),
+            Runner(lambda: Saturating(self._upside_down(), states)),
+            Runner(lambda: BreadthFirst(self._diagrams, states), seconds=2 * TRIAL),
+        ]
+        runner = self._give(runners[0], HEAD_START)
+        while not runner.space.done:
+            leader = max(runners, key=lambda runner: runner.pace)
+            if leader.found > 2 * self.shown.found:
+                self._show(leader.space)
+            if (
+                runners[0].space.strategy == "explicit"
+                and leader.found > HOPELESS * runners[0].found
+            ):
+                del runners[0]
+            runner = self._give(min(runners, key=lambda one: one.due(one is leader)), SLICE)
+        if runner.space is not self.shown:
+            self._show(runner.space)
 
-    def _give(self, runner: Runner, seconds: float) -> None:
-        reporter = self._reporter
+    def _give(self, runner: Runner, seconds: float) -> Runner:
+        space, reporter = runner.space, self._reporter
         began = reporter.clock()
-        reporter.deadline = began + seconds + runner.patience
+        # One round may take long, but not so long that the others starve.
+        reporter.deadline = began + max(1.0, 4 * runner.seconds)
         try:
-            runner.step()
-            while not runner.space.done and reporter.clock() < began + seconds:
-                reporter.pulse()
-                runner.step()
+            self._advance(space, began + seconds)
         except Overdue:
-            runner.patience *= 4
+            pass
         except Found:
-            self._show(runner)
+            if space is not self.shown:
+                self._show(space)
             raise
         finally:
-            reporter.deadline = float("inf")
-        runner.seconds += reporter.clock() - began
+            reporter.deadline = inf
+        runner.account(reporter.clock() - began)
+        return runner
 
-    def _enter(self, strategy: str) -> Runner:
-        space: Space[Any]
-        if strategy == "explicit":
-            space = ExplicitSpace(self._oracle, self._start.states)
-        else:
-            self._diagrams = self._diagrams or Diagrams(self._oracle)
-            space = SYMBOLIC[strategy](self._diagrams, self._start.states)
-        self._runners.append(Runner(space, self._options))
-        return self._runners[-1]
+    def _advance(self, space: Space[Any], until: float) -> None:
+        step, pulse = Checker(space, self._options).step, self._reporter.pulse
+        while not space.done:
+            step()
+            if pulse() >= until:
+                break
 
-    def _show(self, runner: Runner) -> None:
-        if runner.space is self.shown:
-            return
-        self.shown = runner.space
+    @cached_property
+    def _diagrams(self) -> Diagrams:
+        return Diagrams(self._oracle, choose_order(self._oracle.network, self._reporter.pulse))
+
+    def _upside_down(self) -> Diagrams:
+        return Diagrams(self._oracle, self._diagrams.order[::-1])
+
+    def _show(self, space: Space[Any]) -> None:
+        self.shown = space
         network = self._oracle.network
         started = Started(
             network.signature.name,
-            runner.space.strategy,
+            space.strategy,
             network.signature.operations,
             self._start.setups,
             tuple(network.slots_by_variable),
             network.matrix,
         )
-        self._reporter.follow(runner.space, started)
+        self._reporter.follow(space, started)

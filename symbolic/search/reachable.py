@@ -6,9 +6,9 @@ from typing import Any
 
 from symbolic.events import TraceStep
 from symbolic.pins import Vector
-from symbolic.search.answers import DiagramNode, Graph, Matches, Transition, Values
+from symbolic.search.answers import DiagramNode, Matches, Values
 from symbolic.search.diagrams import Diagrams
-from symbolic.search.explicit import ExplicitSpace
+from symbolic.search.ordering import choose_order
 from symbolic.search.space import Space
 from symbolic.search.strategies import SymbolicSpace
 
@@ -65,31 +65,7 @@ class Reachable:
         space = self._space
         if not (0 <= level < len(space.history.new) and space.history.new[level]):
             raise ValueError(f"there is no level {level}")
-        return space.trace(space.sample(level))
-
-    def graph(self, limit: int = 1000) -> Graph:
-        """All the states and the transitions between them, if there are at most `limit` states."""
-        space = self._space
-        states = sorted(self._states(limit))
-        numbers = {state: number for number, state in enumerate(states)}
-        stepper = ExplicitSpace(space.oracle, states)
-        groups = space.network.signature.groups
-        transitions = {
-            Transition(
-                numbers[state],
-                space.network.signature.operations[groups[group].operation],
-                numbers[target],
-                groups[group].arguments,
-            )
-            for state in states
-            for group, target in stepper.successors(state)
-            if target in numbers
-        }
-        return Graph(
-            list(map(space.oracle.model.describe, states)),
-            sorted({numbers[state] for state in space.initial}),
-            sorted(transitions),
-        )
+        return space.trace(space.path(space.level(level)))
 
     def diagram(self, limit: int = 2000) -> list[DiagramNode]:
         """The visited set as an LDD, root first, if it has at most `limit` nodes."""
@@ -97,7 +73,9 @@ class Reachable:
         if isinstance(space, SymbolicSpace):
             diagrams, visited = space.diagrams, space.visited()
         else:
-            diagrams = Diagrams(space.oracle)
+            diagrams = Diagrams(
+                space.oracle, choose_order(space.network, space.oracle.reporter.pulse)
+            )
             visited = diagrams.from_states(self._states(LARGEST_CONVERSION))
         if (size := diagrams.size(visited)) > limit:
             raise ValueError(f"the diagram has {size} nodes, more than the limit of {limit}")
@@ -117,7 +95,7 @@ class Reachable:
 
     def _matches(self, states: object) -> Matches:
         space = self._space
-        return Matches(space.count(states), space.trace(space.nearest(states)) if states else [])
+        return Matches(space.count(states), space.trace(space.path(states)) if states else [])
 
     def _states(self, limit: int) -> list[Vector]:
         space = self._space

@@ -78,11 +78,11 @@ class Reporter:
         """The seconds of work so far, without the pauses."""
         return perf_counter() - self._origin
 
-    def pulse(self) -> None:
-        """To be called often. It does nothing before `next_pulse`."""
+    def pulse(self) -> float:
+        """To be called often. It returns the clock, and does no more before `next_pulse`."""
         now = perf_counter()
         if now < self.next_pulse:
-            return
+            return now - self._origin
         if self._subject and self.clock() >= self._next_progress:
             self._send_progress()
             now = perf_counter()
@@ -93,6 +93,7 @@ class Reporter:
         self.next_pulse = perf_counter() + CHECKPOINT_SECONDS
         if self.clock() > self.deadline:
             raise Overdue
+        return self.clock()
 
     def follow(self, subject: Subject, started: Event) -> None:
         """From now on, send the levels and gauges of this search."""

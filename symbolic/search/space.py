@@ -21,6 +21,10 @@ class Path(NamedTuple):
     steps: list[tuple[int, Vector]]
     """Each group taken, with the state to which it led."""
 
+    @property
+    def end(self) -> Vector:
+        return self.steps[-1][1] if self.steps else self.start
+
     @classmethod
     def backwards(cls, end: Vector, steps: Iterable[tuple[int, Vector]]) -> Path:
         """From the last step to the first, each with the state in which it was taken."""
@@ -39,13 +43,18 @@ class Space(ABC, Generic[States]):
 
     strategy: str
 
-    def __init__(self, oracle: Oracle, initial: list[Vector]) -> None:
-        self.initial = initial
+    def __init__(self, oracle: Oracle) -> None:
         self.oracle = oracle
         self.network = oracle.network
         self.history = History()
         self.expanded = 0
+        self.closed = False
+        """All reachable states are found, though perhaps not yet checked."""
         self.done = False
+
+    @property
+    def found(self) -> int:
+        return self.history.visited
 
     @abstractmethod
     def take(self) -> States:
@@ -91,17 +100,14 @@ class Space(ABC, Generic[States]):
     def pick(self, states: States) -> Vector: ...
 
     @abstractmethod
-    def nearest(self, states: States) -> Vector:
-        """One from the earliest level that has any."""
+    def level(self, number: int) -> States: ...
 
     @abstractmethod
-    def sample(self, level: int) -> Vector: ...
-
-    @abstractmethod
-    def path(self, state: Vector) -> Path: ...
+    def path(self, states: States) -> Path:
+        """To one of these states. It is a shortest one if the search is breadth-first."""
 
     def measure(self, progress: Progress) -> Progress:
-        return progress._replace(states=self.history.visited, expanded=self.expanded)
+        return progress._replace(states=self.found, expanded=self.expanded)
 
     def enabled(self, groups: Groups, states: States) -> States:
         return self.without(states, self.disabled(groups, states))
@@ -121,8 +127,8 @@ class Space(ABC, Generic[States]):
                     stuck = self.without(stuck, self.asking(group, part, undecided[part], stuck))
         return stuck
 
-    def trace(self, state: Vector) -> list[TraceStep]:
-        start, steps = self.path(state)
+    def trace(self, path: Path) -> list[TraceStep]:
+        start, steps = path
         describe = self.oracle.model.describe
         trace = [TraceStep(None, describe(start))]
         for group, target in steps:

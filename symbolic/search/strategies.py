@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from symbolic.events import KernelFigures, Progress
 from symbolic.ldd import Census, Ldd, Saturation
@@ -12,13 +12,15 @@ from symbolic.search.diagrams import Diagrams
 from symbolic.search.network import Groups
 from symbolic.search.space import Path, Space
 
-FIRST_SATURATION_SECONDS = 0.05
+FIRST_SATURATION_SECONDS = 0.02
 SATURATION_GROWTH = 3
+SHORTCUT_SECONDS = 0.2
+"""How long to look for a shortest trace, before taking the one that saturation gives."""
 
 
 class SymbolicSpace(Space[Ldd]):
     def __init__(self, diagrams: Diagrams, initial: list[Vector]) -> None:
-        super().__init__(diagrams.oracle, initial)
+        super().__init__(diagrams.oracle)
         self.diagrams = diagrams
         self._steps = diagrams.schedule(self.network.steps)
         self._checks = diagrams.schedule(self.network.checks)
@@ -32,9 +34,6 @@ class SymbolicSpace(Space[Ldd]):
     @abstractmethod
     def _reach(self, frontier: Ldd) -> Ldd:
         """Reachable states, among them all the successors of the frontier."""
-
-    def _steps_back(self, vector: Vector) -> Iterator[tuple[int, Vector]]:
-        yield from Saturation(self._steps, learns=False).path(self._layers[0], vector)
 
     def take(self) -> Ldd:
         return self._layers[-1]
@@ -69,21 +68,23 @@ class SymbolicSpace(Space[Ldd]):
         by_variable = dict.fromkeys(self.network.slots_by_variable, 0)
         for slot, nodes in zip(self.diagrams.order, self._visited_census.by_level(), strict=False):
             by_variable[self.network.signature.slots[slot].variable] += nodes
-        return progress._replace(
-            states=self.history.visited,
-            expanded=self.expanded,
-            visited_nodes=self._nodes,
-            frontier_nodes=self._frontier_nodes,
-            relation_nodes=self.diagrams.system.relation_nodes(),
-            peak_nodes=usage.peak_nodes,
-            kernel=KernelFigures(
-                by_variable,
-                usage.nodes,
-                usage.capacity,
-                usage.collections,
-                usage.cache_lookups,
-                usage.cache_hits,
-            ),
+        return (
+            super()
+            .measure(progress)
+            ._replace(
+                visited_nodes=self._nodes,
+                frontier_nodes=self._frontier_nodes,
+                relation_nodes=self.diagrams.system.relation_nodes(),
+                peak_nodes=usage.peak_nodes,
+                kernel=KernelFigures(
+                    by_variable,
+                    usage.nodes,
+                    usage.capacity,
+                    usage.collections,
+                    usage.cache_lookups,
+                    usage.cache_hits,
+                ),
+            )
         )
 
     def visited(self) -> Ldd:
@@ -109,15 +110,43 @@ class SymbolicSpace(Space[Ldd]):
     def pick(self, states: Ldd) -> Vector:
         return self.diagrams.to_state(states.vectors(1)[0])
 
-    def nearest(self, states: Ldd) -> Vector:
-        return self.pick(next(filter(None, (layer & states for layer in self._layers))))
+    def level(self, number: int) -> Ldd:
+        return self._layers[number]
 
-    def sample(self, level: int) -> Vector:
-        return self.pick(self._layers[level])
+    def path(self, states: Ldd) -> Path:
+        layers: list[Ldd] = []
+        for layer in self._distances():
+            if ends := layer & states:
+                [end] = ends.vectors(1)
+                return self._to_path(end, self._steps_back(end, layers))
+            layers.append(layer)
+        [end] = states.vectors(1)
+        return self._to_path(end, self._tracer().path(self._layers[0], end))
 
-    def path(self, state: Vector) -> Path:
-        steps = self._steps_back(self.diagrams.to_vector(state))
-        return Path.backwards(state, ((g, self.diagrams.to_state(vector)) for g, vector in steps))
+    def _distances(self) -> Iterator[Ldd]:
+        """The states at each distance by the steps known, for as long as that is cheap."""
+        pulse = self.oracle.reporter.pulse
+        until = pulse() + SHORTCUT_SECONDS
+        layer = visited = self._layers[0]
+        while layer and pulse() < until:
+            yield layer
+            layer = self._steps.successors(layer) - visited
+            visited |= layer
+
+    def _tracer(self) -> Saturation:
+        return Saturation(self._steps, learns=False)
+
+    def _steps_back(self, vector: Vector, layers: list[Ldd]) -> Iterator[tuple[int, Vector]]:
+        for layer in reversed(layers):
+            self.oracle.reporter.pulse()
+            step = self._steps.step_to(vector, layer)
+            assert step, "every state of a layer has a predecessor in the one before"
+            yield step
+            _, vector = step
+
+    def _to_path(self, end: Vector, steps_back: Iterable[tuple[int, Vector]]) -> Path:
+        to_state = self.diagrams.to_state
+        return Path.backwards(to_state(end), ((group, to_state(at)) for group, at in steps_back))
 
 
 class BreadthFirst(SymbolicSpace):
@@ -128,16 +157,8 @@ class BreadthFirst(SymbolicSpace):
     def _reach(self, frontier: Ldd) -> Ldd:
         return self._steps.successors(frontier)
 
-    def _steps_back(self, vector: Vector) -> Iterator[tuple[int, Vector]]:
-        end = self.diagrams.forest.from_vectors(len(vector), [vector])
-        layers = reversed(self._layers)
-        next(layer for layer in layers if layer & end)
-        for layer in layers:
-            self.oracle.reporter.pulse()
-            step = self._steps.step_to(vector, layer)
-            assert step, "every state of a layer has a predecessor in the one before"
-            yield step
-            _, vector = step
+    def _distances(self) -> Iterator[Ldd]:
+        return iter(self._layers)
 
 
 class Chaining(SymbolicSpace):
@@ -150,32 +171,30 @@ class Chaining(SymbolicSpace):
 
 
 class Saturating(SymbolicSpace):
-    """Saturation, broken off at growing intervals so that what it has can be shown and checked."""
+    """Saturation, broken off at growing intervals so that what it has can be shown and checked.
+
+    Each round starts from the initial states, and the cache takes it quickly to where the last one
+    stopped. Going on from the states found would be slower: they make a ragged diagram.
+    """
 
     strategy = "sat"
 
     def __init__(self, diagrams: Diagrams, initial: list[Vector]) -> None:
         super().__init__(diagrams, initial)
-        self.seconds = FIRST_SATURATION_SECONDS
         self._saturation = Saturation(self._steps, learns=True)
-        self._closure: Ldd | None = None
+        self._seconds = 0.0
+        self._closure = self._layers[0]
 
-    @property
-    def closed(self) -> bool:
-        """All states are found, though perhaps not yet checked."""
-        return self._closure == self._visited
+    def learn(self, batch: Ldd) -> None:
+        if not self.closed:
+            super().learn(batch)
 
     def _reach(self, frontier: Ldd) -> Ldd:
-        if self._closure is not None:
+        if self.closed:
             return self._closure
-        found, closed = self._saturation.run(self._visited, self.seconds)
-        self.seconds *= SATURATION_GROWTH
-        if closed:
-            self._closure = found
-            return found
-        return found | self._steps.successors(frontier)
+        self._seconds = max(FIRST_SATURATION_SECONDS, SATURATION_GROWTH * self._seconds)
+        self._closure, self.closed = self._saturation.run(self._layers[0], self._seconds)
+        return self._closure if self.closed else self._closure | self._steps.successors(frontier)
 
-    def _steps_back(self, vector: Vector) -> Iterator[tuple[int, Vector]]:
-        if self._closure is None:
-            return super()._steps_back(vector)
-        return iter(self._saturation.path(self._layers[0], vector))
+    def _tracer(self) -> Saturation:
+        return self._saturation if self.closed else super()._tracer()

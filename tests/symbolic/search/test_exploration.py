@@ -123,7 +123,6 @@ def test_questions_without_an_answer_are_refused(model, search, strategy):
     for question, message in [
         (lambda: reachable.satisfying("1 / 0"), "no value in some states: division by zero"),
         (lambda: reachable.sample(99), "no level 99"),
-        (lambda: reachable.graph(15), "16 states"),
         (lambda: reachable.diagram(2), "limit of 2"),
     ]:
         with pytest.raises(ValueError, match=message):

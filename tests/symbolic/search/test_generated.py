@@ -136,7 +136,11 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr(strategies, "FIRST_SATURATION_SECONDS", 0)
         monkeypatch.setattr(race, "HEAD_START", 0)
         monkeypatch.setattr(race, "SLICE", 0)
+        monkeypatch.setattr(race, "TRIAL", 0)
+    if request.param != "auto":
+        monkeypatch.setattr(strategies, "SHORTCUT_SECONDS", 0)
         monkeypatch.setattr(explicit, "CACHE_TRIAL", 2)
+        monkeypatch.setattr(explicit, "BUNDLED_BATCH", 2)
     return request.param.split()[0]
 
 
@@ -194,10 +198,3 @@ def test_answers_agree(model, search, strategy):
         for level in range(len(found.levels)):
             end = naive.follow(reachable.sample(level))
             assert strategy not in SHORTEST or naive.distance[end] == level
-
-        graph = reachable.graph()
-        states = list(map(as_state, graph.states))
-        assert {states[number] for number in graph.initial} == set(generated.initial)
-        assert {(states[a], op, states[b]) for a, op, b, _ in graph.transitions} == {
-            (state, *step) for state, steps in naive.steps.items() for step in steps
-        }
