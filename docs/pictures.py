@@ -13,7 +13,7 @@ from tui.resources import MODELS
 
 PICTURES = {
     "animator": ("Philosophers.mch", (130, 36), "enter enter enter j enter 3 enter 1 j j j"),
-    "panel": ("Railway.mch", (130, 36), "s"),
+    "panel": ("Railway.mch", (144, 38), "s"),
     "counterexample": ("Overdraft.mch", (80, 24), "s enter 1"),
 }
 """The model, the size of the terminal, and the keys to press."""

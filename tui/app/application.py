@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Callable, Iterator
 from functools import partial
 from time import monotonic
@@ -16,6 +17,7 @@ from textual.widget import AwaitMount
 from textual.widgets import Input
 
 from tui.app.actions import Action, Responder, all_keys, offered
+from tui.app.evaluator import GRACE, PATIENCE
 from tui.app.look import Look
 from tui.app.preferences import BadFile, remember_theme, remembered_theme, settings_path
 from tui.app.themes import DEFAULT, SIXTEEN_COLOURS, load_themes
@@ -90,12 +92,21 @@ class Application(App[None], inherit_bindings=False):
         self.workspace.say("")
         for responder, action in offered(screen.responders()):
             if key in action.keys.split():
+                if responder.obstacle(action.id):
+                    await self._catch_up()
                 self.perform(responder, action, *([key] if key.isdigit() else []))
                 break
         self.redraw()
         if self._mounting:
             mounting, self._mounting = self._mounting, None
             await mounting
+
+    async def _catch_up(self) -> None:
+        """A key typed ahead may need a result that is about to come."""
+        evaluator, deadline = self.workspace.evaluator, monotonic() + PATIENCE
+        while not evaluator.idle and not evaluator.busy_with and monotonic() < deadline:
+            await asyncio.sleep(GRACE)
+            self.redraw()
 
     def perform(self, responder: Responder, action: Action, *arguments: str) -> None:
         if obstacle := responder.obstacle(action.id):

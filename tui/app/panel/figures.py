@@ -13,7 +13,6 @@ from tui.app.widgets.pane import Row
 from tui.app.words import duration, factor, number, size
 
 LABEL = 7
-FIGURE = 11
 
 
 class FiguresPane(PanelPane):
@@ -37,13 +36,13 @@ class FiguresPane(PanelPane):
         return [row for label, figures in self._groups() for row in self._flow(label, figures)]
 
     def _groups(self) -> Iterator[tuple[str, list[Text]]]:
-        search = self.search
-        yield "calls", _calls(search)
+        search, digits = self.search, self.columns // 4
+        yield "calls", _calls(search, digits)
         if search.symbolic:
             yield "nodes", _nodes(search.progress)
         yield "engine", _engine(search.progress)
         if self.workspace.previous_search:
-            yield "before", _summary(self.workspace.previous_search)
+            yield "before", _summary(self.workspace.previous_search, digits)
 
     def _flow(self, label: str, figures: list[Text]) -> Iterator[Row]:
         line = Text.assemble((label.ljust(LABEL), "heading"), figures[0])
@@ -60,11 +59,11 @@ def _figure(value: str, meaning: str, role: str = "") -> Text:
     return Text.assemble((value, role), (meaning and f" {meaning}", "muted"))
 
 
-def _calls(search: Search) -> list[Text]:
+def _calls(search: Search, digits: int) -> list[Text]:
     explicit = search.progress.expanded * len(search.progress.operations)
     return [
-        _figure(number(search.calls, FIGURE), "made"),
-        _figure(number(explicit, FIGURE), "if explicit"),
+        _figure(number(search.calls, digits), "made"),
+        _figure(number(explicit, digits), "if explicit"),
         _figure(factor(explicit, search.calls), "reuse", "reused"),
     ]
 
@@ -94,12 +93,12 @@ def _percent(part: int, whole: int) -> str:
     return f"{100 * part // max(whole, 1)}%"
 
 
-def _summary(search: Search) -> list[Text]:
+def _summary(search: Search, digits: int) -> list[Text]:
     progress = search.progress
     return [
         _figure(f"{search.strategy}, {duration(progress.seconds)}", search.standing().words),
-        _figure(number(progress.states, FIGURE), "states"),
-        _figure(number(search.calls, FIGURE), "calls"),
+        _figure(number(progress.states, digits), "states"),
+        _figure(number(search.calls, digits), "calls"),
         _figure(number(progress.peak_nodes), "peak"),
         _figure(size(progress.memory), ""),
     ]

@@ -13,8 +13,6 @@ from tui.app.panel.base import PanelPane
 from tui.app.widgets.pane import LazyRows, Row
 from tui.app.words import number
 
-NARROWEST = 8
-
 
 class LevelsPane(PanelPane):
     TITLE = "Levels"
@@ -39,11 +37,14 @@ class LevelsPane(PanelPane):
         levels = self.search.levels
         room = self.columns - max(len("level"), len(number(len(levels))))
         peaks = [max(column) for column in zip(Level(0, 0, 0, 0), *levels.outline(), strict=True)]
-        count = 3 if self.search.symbolic and room >= 3 * NARROWEST else 2
-        widths = [max(len(number(peak, room)), len("total")) for peak in peaks[:count]]
-        while sum(widths) + count > room:
+        widths = [
+            max(len(number(peak)), len("total")) for peak in peaks[: 2 + self.search.symbolic]
+        ]
+        if sum(widths[:2]) + 2 <= room < sum(widths) + len(widths):
+            del widths[2:]  # Exact counts of states are worth more than the nodes.
+        while sum(widths) + len(widths) > room:
             widths[widths.index(max(widths))] -= 1
-        return [width + (room - sum(widths)) // count - 1 for width in widths]
+        return [width + (room - sum(widths)) // len(widths) - 1 for width in widths]
 
     def heading(self) -> list[Text]:
         widths = self._widths()
