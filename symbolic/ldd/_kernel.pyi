@@ -99,6 +99,9 @@ class Saturation:
     def __init__(self, schedule: Schedule, learns: bool) -> None:
         """One that does not learn always ends, but is void once the system has learned more."""
     def run(self, states: Ldd, seconds: float) -> tuple[Ldd, bool]:
-        """The states reached in that time, and whether they are all that can be reached."""
+        """The states reached in that time, and whether they are all that can be reached.
+
+        Run again on the same states, it goes on from where it stopped.
+        """
     def path(self, sources: Ldd, target: _Vector) -> list[_Step]:
         """Last step first. Raises ValueError if there is none."""

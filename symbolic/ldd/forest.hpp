@@ -39,7 +39,7 @@ struct Edge {
 };
 
 enum class Op : uint32_t {
-    Unite = 1, Subtract, Intersect, Project, Join, Image, Preimage,
+    Skip = 1, Unite, Subtract, Intersect, Project, Join, Image, Preimage,
     Successors, Chain, Disabled, Saturate, Close, Fire,
 };
 

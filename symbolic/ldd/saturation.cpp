@@ -55,39 +55,47 @@ Node Saturation::saturate_below(Node list, size_t level) {
 
 // For a list below which all is saturated.
 Node Saturation::close(Node list, size_t level) {
-    if (list == EMPTY || level >= schedule_.by_top.size() || schedule_.by_top[level].empty()) {
-        return list;
-    }
-    Root operand(forest_, list);
+    bool has_groups = level < schedule_.by_top.size() && !schedule_.by_top[level].empty();
+    if (list == EMPTY || !has_groups || timed_out_) return list;
     return memo({Op::Close, list}, [&] {
-        Node closed = grow(list, level, [](auto...) { return true; });
-        if (!timed_out_) forest_.remember({Op::Close, closed}, closed);
-        return closed;
+        auto resumed = suspended_.extract(list);
+        Closing closing = resumed ? std::move(resumed.mapped()) : begin_closing(list, level);
+        Node found = grow(closing, level, [](auto...) { return true; });
+        if (timed_out_) suspended_.emplace(list, std::move(closing));
+        else forest_.remember({Op::Close, found}, found);
+        return found;
     });
+}
+
+Saturation::Closing Saturation::begin_closing(Node list, size_t level) {
+    Root start(forest_, list);
+    return {start, start, std::vector<Root>(schedule_.by_top[level].size(), Root(forest_))};
 }
 
 // Fires the groups of a level until none adds a state, or `observe(group, sources, before, added)`
 // returns false. Each group sees only the siblings that changed since its last turn.
 template <class Observe>
-Node Saturation::grow(Node start, size_t level, Observe observe) {
+Node Saturation::grow(Closing& closing, size_t level, Observe observe) {
     const auto& groups = schedule_.by_top[level];
-    Root list(forest_, start), sources(forest_);
-    std::vector<Root> fired_on(groups.size(), Root(forest_));
-    for (size_t turn = 0; fired_on[turn] != list && !out_of_time(); turn = (turn + 1) % groups.size()) {
+    auto below = [&](Node down, Node tail, Shape rest) { return fire(down, tail, rest, level + 1); };
+    Root& list = closing.list;
+    Root sources(forest_);
+    for (size_t turn = closing.turn; closing.fired_on[turn] != list; turn = closing.turn) {
         forest_.collect_if_crowded();
         const Group& group = system_.group(groups[turn]);
-        sources = changed_since(forest_, list, fired_on[turn]);
-        fired_on[turn] = list;
+        Node before = list, added = EMPTY;
+        sources = changed_since(forest_, before, closing.fired_on[turn]);
         if (learns_) system_.learn(groups[turn], sources);
-        if (group.relation == EMPTY || group.step == END) continue;
-        Node added = image_level(forest_, sources, group.relation, group.step,
-                                 [&](Node down, Node tail, Shape rest) {
-                                     return fire(down, tail, rest, level + 1);
-                                 });
-        list = unite(forest_, list, added);
-        if (list != fired_on[turn] && !observe(groups[turn], Node{sources}, Node{fired_on[turn]}, added)) {
-            break;
+        if (group.relation != EMPTY && group.step != END) {
+            added = image_level(forest_, sources, group.relation, group.step, below);
         }
+        Node after = unite(forest_, before, added);
+        if (timed_out_) return after;  // The turn was cut short, and is to be taken again.
+        closing.fired_on[turn] = before;
+        closing.turn = (turn + 1) % groups.size();
+        list = after;
+        if (after != before && !observe(groups[turn], Node{sources}, before, added)) break;
+        if (out_of_time()) break;
     }
     return list;
 }
@@ -129,7 +137,8 @@ Node Saturation::retrace(Node from, Node to, Vector& prefix, std::vector<Step>& 
     std::vector<Growth> history;
     if (!schedule_.by_top[level].empty()) {
         if (Node start = saturate_below(sources, level); !has_target(start)) {
-            grow(start, level, [&](uint32_t group, Node fired, Node before, Node added) {
+            Closing closing = begin_closing(start, level);
+            grow(closing, level, [&](uint32_t group, Node fired, Node before, Node added) {
                 history.push_back({group, Root(forest_, fired), Root(forest_, before)});
                 return !has_target(added);
             });

@@ -1,6 +1,8 @@
 // Saturation: each list is closed under the groups that start at its level, from the bottom up.
 #pragma once
 
+#include <unordered_map>
+
 #include "steps.hpp"
 
 namespace ldd {
@@ -12,6 +14,7 @@ public:
     Saturation(System& system, Schedule schedule, bool learns);
 
     // What is reachable from `states`, or as much of it as was found by the deadline.
+    // Run again on the same states, it goes on from where it stopped.
     Node run(Node states, Clock::time_point deadline);
     bool timed_out() const { return timed_out_; }
 
@@ -19,6 +22,14 @@ public:
     std::vector<Step> path(Node sources, Node target);
 
 private:
+    // How far the closing of a list has come.
+    struct Closing {
+        Root start, list;
+        std::vector<Root> fired_on;  // For each group of the level, `list` at its last turn.
+        size_t turn = 0;
+    };
+
+    Closing begin_closing(Node list, size_t level);
     Node saturate(Node list, size_t level);
     Node saturate_below(Node list, size_t level);
     Node close(Node list, size_t level);
@@ -28,7 +39,7 @@ private:
     bool out_of_time();
 
     template <class Observe>
-    Node grow(Node list, size_t level, Observe observe);
+    Node grow(Closing& closing, size_t level, Observe observe);
     template <class Compute>
     Node memo(Key key, Compute compute);
 
@@ -37,6 +48,7 @@ private:
     Schedule schedule_;
     bool learns_;
     uint32_t identity_ = forest_.new_epoch();
+    std::unordered_map<Node, Closing> suspended_;  // By their start.
     Clock::time_point deadline_;
     bool timed_out_ = false;
     uint32_t firings_ = 0;

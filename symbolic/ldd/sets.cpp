@@ -3,6 +3,33 @@
 #include <algorithm>
 
 namespace ldd {
+namespace {
+
+constexpr uint32_t BITS_PER_SKIP = 4;
+
+// The first sibling whose value differs from this one's in more than its `bits` lowest bits.
+Node skip(Forest& forest, Node node, uint32_t bits) {
+    if (bits == 0) return forest[node].right;
+    return forest.memo({Op::Skip, node, EMPTY, bits}, [&] {
+        Value block = forest[node].value >> bits;
+        while (node != EMPTY && forest[node].value >> bits == block) {
+            node = skip(forest, node, bits - BITS_PER_SKIP);
+        }
+        return node;
+    });
+}
+
+}  // namespace
+
+Node seek_far(Forest& forest, Node node, Value value) {
+    for (uint32_t bits = 32; bits > 0;) {
+        bits -= BITS_PER_SKIP;
+        while (node != EMPTY && forest[node].value >> bits > value >> bits) {
+            node = skip(forest, node, bits);
+        }
+    }
+    return node;
+}
 
 Node unite(Forest& forest, Node a, Node b) {
     if (a > b) std::swap(a, b);

@@ -9,9 +9,15 @@ Node unite(Forest& forest, Node a, Node b);
 Node subtract(Forest& forest, Node a, Node b);
 Node intersect(Forest& forest, Node a, Node b);
 
+// As `seek`, in a number of steps that is logarithmic once the list has been passed before.
+Node seek_far(Forest& forest, Node node, Value value);
+
 // The first of these siblings whose value is at most `value`.
 inline Node seek(Forest& forest, Node node, Value value) {
-    for (; node != EMPTY && forest[node].value > value; node = forest[node].right) forest.tick();
+    constexpr int NEAR = 48;
+    for (int steps = 0; node != EMPTY && forest[node].value > value; node = forest[node].right) {
+        if (++steps == NEAR) return seek_far(forest, node, value);
+    }
     return node;
 }
 

@@ -8,7 +8,7 @@ namespace {
 constexpr size_t VALUES_PER_BATCH = 1 << 20;
 constexpr size_t SOURCES_PER_BATCH = 1 << 15;
 // See extend_relation.
-constexpr size_t SMALL_PARTS = 1 << 12;
+constexpr size_t SMALL_PARTS = 1 << 10;
 
 uint32_t old_column(uint32_t level) { return 2 * level; }
 uint32_t new_column(uint32_t level) { return 2 * level + 1; }
@@ -44,17 +44,6 @@ Rows gathered(const Rows& rows, const std::vector<size_t>& places) {
     }
     return result;
 }
-
-// A diagram that knows its columns.
-struct Table {
-    void join_with(Forest& forest, Node other, const Columns& other_columns) {
-        node = join(forest, node, other, join_shape(forest, columns, other_columns));
-        columns = merged(columns, other_columns);
-    }
-
-    Node node = UNIT;
-    Columns columns;
-};
 
 }  // namespace
 
@@ -170,18 +159,26 @@ void System::ask(uint32_t group, uint32_t number, Node sources) {
 void System::extend_relation(Group& group, Node enabled) {
     size_t answers = 0;
     for (const Group::Member& member : group.members) answers += parts_[member.part].answers;
-    bool whole = answers <= SMALL_PARTS || group.members.size() == 1;
-    if (whole && answers == group.answers) return;
-    Table sources, steps;
-    if (!whole) steps = {enabled, mapped(group.reads, old_column)};
+    if (answers > SMALL_PARTS && group.members.size() > 1) {
+        Node fresh = subtract(forest, enabled, group.enabled);
+        if (fresh == EMPTY) return;
+        Node steps = joined(group, {fresh, mapped(group.reads, old_column)}, &Part::relation, &Part::columns);
+        group.relation = unite(forest, group.relation, steps);
+        group.enabled = unite(forest, group.enabled, fresh);
+    } else if (answers != group.answers) {
+        group.relation = joined(group, {UNIT, {}}, &Part::relation, &Part::columns);
+        group.enabled = joined(group, {UNIT, {}}, &Part::enabled, &Part::reads);
+        group.answers = answers;
+    }
+}
+
+Node System::joined(const Group& group, Table table, Root Part::*diagram, Columns Part::*columns) {
     for (const Group::Member& member : group.members) {
         const Part& part = parts_[member.part];
-        steps.join_with(forest, part.relation, part.columns);
-        if (whole) sources.join_with(forest, part.enabled, part.reads);
+        Shape shape = join_shape(forest, table.columns, part.*columns);
+        table = {join(forest, table.node, part.*diagram, shape), merged(table.columns, part.*columns)};
     }
-    group.relation = whole ? steps.node : unite(forest, group.relation, steps.node);
-    group.enabled = whole ? sources.node : unite(forest, group.enabled, enabled);
-    group.answers = answers;
+    return table.node;
 }
 
 size_t System::relation_nodes() {

@@ -74,9 +74,16 @@ public:
     const uint32_t width;
 
 private:
+    struct Table {
+        Node node;
+        Columns columns;
+    };
+
     void learn_sources(uint32_t group, Node sources);
     void ask(uint32_t group, uint32_t part, Node sources);
     void extend_relation(Group& group, Node enabled);
+    // The join of `table` with one diagram of each of the group's parts.
+    Node joined(const Group& group, Table table, Root Part::*diagram, Columns Part::*columns);
 
     std::deque<Part> parts_;
     std::deque<Group> groups_;

@@ -2,7 +2,7 @@
 
 None wins everywhere, and which will is hard to foresee: merely turning the order of the slots
 upside down can change the time of saturation a hundredfold. So each gets slices of time, and the
-one that finds states fastest gets most of them. They share what the model answers. A breadth-first
+one that sets the best pace gets most of them. They share what the model answers. A breadth-first
 search always stays in, so a finding that is near is never starved.
 """
 
@@ -32,6 +32,10 @@ SLICE = 0.02
 TRIAL = 0.04
 """Seconds that each gets on equal terms. After that it has to lead, or live on a small share."""
 TRAILING_SHARE = 0.1
+PATIENCE = 0.5
+"""Seconds after which a round may be broken off, so that the others do not starve."""
+MANY_INITIAL_STATES = 20_000
+SECONDS_PER_INITIAL_STATE = 3e-6
 HOPELESS = 1000
 """`explicit` gives up, and frees its memory, once another has found this many times its states."""
 
@@ -44,7 +48,10 @@ class Runner:
         self.seconds = seconds
         self.found = 0
         self.pace = -inf
-        """The logarithm of its states per second, which may be beyond a float."""
+        """Its states over the root of its time, as a logarithm.
+
+        The root, because every search slows down as it nears its end, and should keep its lead.
+        """
 
     @cached_property
     def space(self) -> Space[Any]:
@@ -53,7 +60,10 @@ class Runner:
     def account(self, seconds: float) -> None:
         self.seconds += seconds
         self.found = self.space.found
-        self.pace = inf if self.space.closed else log(self.found) - log(self.seconds + 1e-9)
+        if self.space.closed:
+            self.pace = inf
+        elif self.space.expanded:
+            self.pace = log(self.found) - log(self.seconds + 1e-9) / 2
 
     def due(self, leading: bool) -> float:
         if leading:
@@ -70,8 +80,11 @@ class Race:
         self._options = options
         self._start = start
         self.shown: Space[Any]
-        if options.strategy in SYMBOLIC:
-            self._show(SYMBOLIC[options.strategy](self._diagrams, start.states))
+        strategy = options.strategy
+        if strategy == "auto":
+            strategy = "explicit" if len(start.states) <= MANY_INITIAL_STATES else "sat"
+        if strategy in SYMBOLIC:
+            self._show(SYMBOLIC[strategy](self._diagrams, start.states))
         else:
             self._show(ExplicitSpace(oracle, start.states))
 
@@ -84,11 +97,14 @@ class Race:
 
     def _compete(self) -> None:
         states = self._start.states
-        runners = [
-            Runner(lambda: self.shown),
-            Runner(lambda: Saturating(self._diagrams, states)),
-            Runner(lambda: Saturating(self._upside_down(), states)),
-            Runner(lambda: BreadthFirst(self._diagrams, states), seconds=2 * TRIAL),
+        entry_fee = len(states) * SECONDS_PER_INITIAL_STATE
+        runners = [Runner(lambda: self.shown)]
+        if self.shown.strategy != "sat":
+            runners.append(Runner(lambda: Saturating(self._diagrams, states)))
+        runners[-1].pace = inf  # The favourite, until it has had a whole round.
+        runners += [
+            Runner(lambda: Saturating(self._upside_down(), states), entry_fee),
+            Runner(lambda: BreadthFirst(self._diagrams, states), entry_fee + 2 * TRIAL),
         ]
         runner = self._give(runners[0], HEAD_START)
         while not runner.space.done:
@@ -107,8 +123,7 @@ class Race:
     def _give(self, runner: Runner, seconds: float) -> Runner:
         space, reporter = runner.space, self._reporter
         began = reporter.clock()
-        # One round may take long, but not so long that the others starve.
-        reporter.deadline = began + max(1.0, 4 * runner.seconds)
+        reporter.deadline = began + max(PATIENCE, 4 * runner.seconds)
         try:
             self._advance(space, began + seconds)
         except Overdue:

@@ -36,9 +36,12 @@ class Reachable:
                 raise ValueError(f"the predicate has no value in some states: {fault.message}")
         return self._matches(states)
 
+    def deadlocks(self) -> int:
+        """How many states are deadlocked."""
+        return self._space.count(self._dead())
+
     def deadlocked(self) -> Matches:
-        space = self._space
-        return self._matches(space.deadlocked(space.disabled(space.network.steps, space.visited())))
+        return self._matches(self._dead())
 
     def enabling(self) -> dict[str, int]:
         """For each operation, the number of states in which it is enabled."""
@@ -92,6 +95,10 @@ class Reachable:
         if self._found is None:
             raise ValueError("the search ended before it had any states")
         return self._found
+
+    def _dead(self) -> object:
+        space = self._space
+        return space.deadlocked(space.disabled(space.network.steps, space.visited()))
 
     def _matches(self, states: object) -> Matches:
         space = self._space

@@ -13,7 +13,7 @@ from symbolic.search.network import Groups
 from symbolic.search.space import Path, Space
 
 FIRST_SATURATION_SECONDS = 0.02
-SATURATION_GROWTH = 3
+SATURATION_GROWTH = 2
 SHORTCUT_SECONDS = 0.2
 """How long to look for a shortest trace, before taking the one that saturation gives."""
 
@@ -32,8 +32,8 @@ class SymbolicSpace(Space[Ldd]):
         self._add_layer(frontier, frontier)
 
     @abstractmethod
-    def _reach(self, frontier: Ldd) -> Ldd:
-        """Reachable states, among them all the successors of the frontier."""
+    def _reach(self, batch: Ldd) -> Ldd:
+        """Reachable states, among them all the successors of the batch."""
 
     def take(self) -> Ldd:
         return self._layers[-1]
@@ -154,8 +154,8 @@ class BreadthFirst(SymbolicSpace):
 
     strategy = "bfs"
 
-    def _reach(self, frontier: Ldd) -> Ldd:
-        return self._steps.successors(frontier)
+    def _reach(self, batch: Ldd) -> Ldd:
+        return self._steps.successors(batch)
 
     def _distances(self) -> Iterator[Ldd]:
         return iter(self._layers)
@@ -166,16 +166,12 @@ class Chaining(SymbolicSpace):
 
     strategy = "chain"
 
-    def _reach(self, frontier: Ldd) -> Ldd:
-        return self._steps.chain(frontier)
+    def _reach(self, batch: Ldd) -> Ldd:
+        return self._steps.chain(batch)
 
 
 class Saturating(SymbolicSpace):
-    """Saturation, broken off at growing intervals so that what it has can be shown and checked.
-
-    Each round starts from the initial states, and the cache takes it quickly to where the last one
-    stopped. Going on from the states found would be slower: they make a ragged diagram.
-    """
+    """Saturation, broken off at growing intervals so that what it has can be shown and checked."""
 
     strategy = "sat"
 
@@ -183,18 +179,17 @@ class Saturating(SymbolicSpace):
         super().__init__(diagrams, initial)
         self._saturation = Saturation(self._steps, learns=True)
         self._seconds = 0.0
-        self._closure = self._layers[0]
 
-    def learn(self, batch: Ldd) -> None:
-        if not self.closed:
-            super().learn(batch)
+    def take(self) -> Ldd:
+        return self._visited  # Its diagram is smaller than that of what was added last.
 
-    def _reach(self, frontier: Ldd) -> Ldd:
+    def _reach(self, batch: Ldd) -> Ldd:
         if self.closed:
-            return self._closure
+            # One plain step more, so that "complete" rests on the same test as under `bfs`.
+            return self._steps.successors(batch)
         self._seconds = max(FIRST_SATURATION_SECONDS, SATURATION_GROWTH * self._seconds)
-        self._closure, self.closed = self._saturation.run(self._layers[0], self._seconds)
-        return self._closure if self.closed else self._closure | self._steps.successors(frontier)
+        found, self.closed = self._saturation.run(self._layers[0], self._seconds)
+        return found if self.closed else found | self._steps.successors(batch)
 
     def _tracer(self) -> Saturation:
         return self._saturation if self.closed else super()._tracer()

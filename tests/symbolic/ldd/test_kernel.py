@@ -1,6 +1,7 @@
 """The kernel against Python's sets of tuples."""
 
 import itertools
+import math
 import random
 import threading
 
@@ -153,19 +154,47 @@ def test_counts_are_exact_at_any_size():
     assert (found - start).count() == 2**10_000 - 1
 
 
-def test_saturation_survives_collections():
-    def count_down(group, part, sources):
+def pipeline(forest, tokens):
+    """Tokens that move along five slots: the steps, and the state with all in the first."""
+
+    def move(group, part, sources):
         return [[(a - 1, b + 1)] if a else [] for a, b in sources]
 
-    forest = Forest(max_nodes=4000)
-    system = System(forest, 5, count_down)
+    system = System(forest, 5, move)
     moves = [system.add_part([slot, slot + 1], [slot, slot + 1]) for slot in range(4)]
-    schedule = system.schedule([system.add_group([move]) for move in moves])
-    start = forest.from_vectors(5, [(20, 0, 0, 0, 0)])
+    schedule = system.schedule([system.add_group([part]) for part in moves * 2])
+    return schedule, forest.from_vectors(5, [(tokens, 0, 0, 0, 0)])
+
+
+def test_saturation_survives_collections():
+    forest = Forest(max_nodes=4000)
+    schedule, start = pipeline(forest, 20)
     saturation = Saturation(schedule, learns=True)
-    assert saturation.run(start, float("inf"))[0].count() == 10626
+    assert saturation.run(start, float("inf"))[0].count() == math.comb(24, 4)
     assert len(saturation.path(start, (0, 0, 0, 0, 20))) == 80
     assert forest.usage().collections > 0
+
+
+@pytest.mark.parametrize("tokens", range(3, 12))
+def test_saturation_goes_on_from_where_it_stopped(tokens):
+    forest = Forest()
+    schedule, start = pipeline(forest, tokens)
+    saturation = Saturation(schedule, learns=True)
+    rounds = [saturation.run(start, 0)]
+    while not rounds[-1][1]:
+        rounds.append(saturation.run(start, 0))
+    everything, _ = rounds[-1]
+    assert len(rounds) > 1
+    assert everything.count() == math.comb(tokens + 4, 4)
+    assert not any(found - everything for found, _ in rounds)
+
+
+def test_values_are_found_far_along_a_list():
+    rng, forest = random.Random(0), Forest()
+    values = {rng.randrange(2 ** rng.choice([10, 14, 32])) for _ in range(5000)}
+    many = forest.from_vectors(1, [(value,) for value in values])
+    for value in [*rng.sample(sorted(values), 300), *range(300), 2**32 - 1]:
+        assert bool(many & forest.from_vectors(1, [(value,)])) == (value in values)
 
 
 def test_running_out_of_nodes_harms_no_diagram():

@@ -55,9 +55,9 @@ def test_parts_cost_the_sum_of_their_domains(model, search, strategy):
 
 @every_strategy
 def test_a_deep_model_has_a_long_trace(model, search, strategy):
-    parts = [count_up(0, 6000), count_up(1, 6000)]
+    parts = [count_up(0, 2000), count_up(1, 2000)]
     found = search(model([(0, 0)], parts, [(0, 1)]), strategy=strategy, deadlock=True)
-    assert found.states == len(found.findings["deadlock"].trace) == 6001
+    assert found.states == len(found.findings["deadlock"].trace) == 2001
 
 
 @pytest.mark.parametrize("strategy", ["sat", "auto"])

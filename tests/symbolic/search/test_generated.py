@@ -182,7 +182,7 @@ def test_answers_agree(model, search, strategy):
         reachable = found.reachable
 
         dead = reachable.deadlocked()
-        assert dead.states == len(naive.having("deadlock")), seed
+        assert dead.states == reachable.deadlocks() == len(naive.having("deadlock")), seed
         assert not dead.states or naive.follow(dead.trace) in naive.having("deadlock")
 
         for operation, count in reachable.enabling().items():
