@@ -10,6 +10,7 @@ from pathlib import Path
 from bcore.model.deferred import settle_sets
 from bcore.model.eventb.checking import Checker
 from bcore.model.eventb.levels import Level
+from bcore.model.eventb.numbering import number_sets
 from bcore.model.eventb.reader import Reader
 from bcore.model.eventb.refinement import operation
 from bcore.model.formula import Symbol, conjunction, conjuncts
@@ -32,7 +33,8 @@ def load(path: Path, settings: Settings) -> Machine:
             raise
         note = "this project uses the Theory plug-in, whose operators are not supported"
         raise InputError(*error.diagnostics, *file_error(str(path), note).diagnostics) from None
-    return settle_sets(replace(machine, files=machine.files or (str(path),)), preferences)
+    machine = replace(machine, files=machine.files or (str(path),))
+    return settle_sets(number_sets(machine, preferences), preferences)
 
 
 def _flatten(development: Development, preferences: Preferences) -> Machine:

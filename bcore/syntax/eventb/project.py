@@ -70,6 +70,8 @@ class Project:
     def add(self, file: str, source: Source) -> list[Component]:
         """The components of a file, which from now on belong to the project."""
         self._added.add(file)
+        if not source.text.strip():
+            raise file_error(source.name, "the file is empty")
         if _suffix(file) not in _TEXT:
             components = self._read_rodin(_stem(file), source)
         else:

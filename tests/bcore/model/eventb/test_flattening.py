@@ -32,6 +32,29 @@ def test_axioms_enumerate_a_carrier_set_of_an_extended_context(develop, explore,
     assert explore(develop(text)).column("c") == ["blue", "green", "red"]
 
 
+NUMBERED = """context Shades sets COLOUR constants n order first
+axioms @n n : 0..2 @order order : 1..n >->> COLOUR @first first = order(1) end """
+
+
+def test_a_set_in_bijection_with_an_open_interval_takes_each_of_its_sizes(develop, explore):
+    states = explore(develop(NUMBERED + PAINT)).states
+    assert sorted((state["COLOUR"], state["c"]) for state in states) == [
+        ("{1,2}", "1"),
+        ("{1,2}", "2"),
+        ("{1}", "1"),
+    ]
+
+
+def test_names_that_only_their_type_confines_stay_within_a_numbered_set(develop, explore):
+    text = """machine M sees Shades variables c others invariants @i c : COLOUR & others : INT
+    events event INITIALISATION then @a c :| c' = first @b others := card({x | x /= first}) end
+      event pick any p where @g p /= c & (!x.x = p or x = c) then @a c :| c' /= c end
+    end"""
+    states = explore(develop(NUMBERED + text)).states
+    found = sorted((state["n"], state["c"], state["others"]) for state in states)
+    assert found == [("1", "1", "0"), ("2", "1", "1"), ("2", "2", "1")]
+
+
 def test_a_context_alone_has_a_state_for_each_valuation(develop, explore):
     machine = develop("context C constants n axioms @a n : 1..3 theorem @t n < 3 end")
     assert explore(machine).column("n") == ["1", "2", "3"]

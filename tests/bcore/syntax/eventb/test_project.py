@@ -117,7 +117,7 @@ def test_archives_that_cannot_be_read_safely_are_refused(tmp_path, monkeypatch):
     ("name", "content", "message"),
     [
         ("M.bum", "<org.eventb.core.machineFile>\n<a></b>", r":2:\d+: .*mismatched tag"),
-        ("M.bum", "", "not well-formed XML"),
+        ("M.bum", "", "the file is empty"),
         ("M.bum", "<html/>", "holds no machine or context"),
         ("M.bum", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities are never expanded"),
         ("M.bum", '<org.eventb.core.machineFile version="3"/>', "before Rodin 1.0"),
