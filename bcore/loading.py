@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from bcore.model.classical import build_machine
 from bcore.model.machine import Machine, Settings
+from bcore.model.preferences import ignored_preferences
 from bcore.source import Source, file_error
 from bcore.syntax.text import read_source
 
@@ -25,29 +26,27 @@ def load(path: str | os.PathLike[str], settings: Settings = _DEFAULTS) -> Machin
     if name.lower().endswith(PROB_SUFFIXES):
         hint = "only reach, check and the app's search panel take it"
         raise file_error(name, "a Z or TLA+ model is evaluated by ProB", hint)
-    with _loading(name):
-        if name.lower().endswith(_EVENT_B) or os.path.isdir(name):
-            from bcore.model import eventb
+    if name.lower().endswith(_EVENT_B) or os.path.isdir(name):
+        from bcore.model import eventb
 
-            return eventb.load(Path(name), settings)
-        return build_machine(read_source(name), settings)
+        return _build(lambda: eventb.load(Path(name), settings), name, settings)
+    return _build(lambda: build_machine(read_source(name), settings), name, settings)
 
 
 def load_text(text: str, name: str = "<text>", settings: Settings = _DEFAULTS) -> Machine:
     """A classical B machine. The files that it names are looked for beside `name`."""
-    with _loading(name):
-        return build_machine(Source(name, text), settings)
+    return _build(lambda: build_machine(Source(name, text), settings), name, settings)
 
 
-@contextmanager
-def _loading(name: str) -> Iterator[None]:
+def _build(reader: Callable[[], Machine], name: str, settings: Settings) -> Machine:
     # Nearly all that is allocated here stays, so the cycle collector would only waste time.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        yield
+        machine = reader()
     except RecursionError:
         raise file_error(name, "a formula or a type in this model is too deeply nested") from None
     finally:
         if collecting:
             gc.enable()
+    return replace(machine, warnings=(*machine.warnings, *ignored_preferences(settings)))

@@ -16,12 +16,11 @@ from bcore.model.namespace import Namespace
 from bcore.model.operations import Operations
 from bcore.model.preferences import Preferences
 from bcore.model.scope import Scope
-from bcore.model.substitution import SKIP, Sequential, Substitution, access
 from bcore.model.trees import tree_operation
 from bcore.model.types import Type
 from bcore.source import Source, error_at
 from bcore.syntax.classical import parse_formula
-from bcore.syntax.tree import name_node
+from bcore.syntax.tree import Statement, name_node
 
 
 def build_machine(source: Source, settings: Settings) -> Machine:
@@ -54,10 +53,7 @@ class _Flattening:
         self._preferences = preferences
         self._typer = Typer(tree_operation)
         self._names = names = Namespace(development, self._typer, preferences)
-        self._variables = [v for each in development.running for v in names.variables[each]]
-        self._all_variables = [v for variables in names.variables.values() for v in variables]
-        self._dropped = set(self._all_variables).difference(self._variables)
-        """The abstract variables that a refinement has replaced."""
+        self._warnings: list[str] = []
         self._operations = Operations(development, names, self._typer, preferences)
 
     def machine(self) -> Machine:
@@ -70,15 +66,17 @@ class _Flattening:
             if (invariant := instance.component.invariant)
             for condition in self._conditions(invariant, instance, split=True)
         ]
-        typer.require_types(self._all_variables, "type it in the INVARIANT, as in x : NAT")
+        typer.require_types(
+            [*self._names.state, *self._names.dropped], "type it in the INVARIANT, as in x : NAT"
+        )
         assertions = [
             condition
             for instance in development.instances
             for assertion in instance.component.assertions
             for condition in self._conditions(assertion, instance, split=False)
         ]
-        initialisation = self._initialisation()
-        operations = tuple(self._operations.transitions(self._dropped))
+        initialisation = self._operations.initialisation()
+        operations = tuple(self._operations.transitions())
         goal, scope = self._setting("GOAL"), self._setting("SCOPE")
         typer.finish()
         has_constants = properties or self._names.constants
@@ -86,7 +84,7 @@ class _Flattening:
             name=main.component.name.name,
             sets=tuple(self._names.sets),
             constants=tuple(self._names.constants),
-            variables=tuple(self._variables),
+            variables=tuple(self._names.state),
             properties=conjunction(properties) if has_constants else None,
             invariants=tuple(invariants),
             assertions=tuple(assertions),
@@ -98,6 +96,7 @@ class _Flattening:
             files=tuple(development.files),
             goal=goal,
             scope=scope,
+            warnings=(*self._operations.warnings, *self._warnings),
         )
 
     def _predicate(self, formula: Formula, instance: Instance) -> Formula:
@@ -107,11 +106,12 @@ class _Flattening:
     def _properties(self, instance: Instance) -> Iterator[Formula]:
         component = instance.component
         written = [component.constraints, component.properties, *component.values]
+        variables = self._names.dropped.union(self._names.state)
         if instance.strings_library:
             yield Formula(Op.AND)  # ProB solves for the library's constants.
         for formula in (*self._arguments(instance), *filter(None, written)):
             typed = self._predicate(formula, instance)
-            self._refuse_reads(typed, set(self._all_variables), "only constants can be used here")
+            self._refuse_reads(typed, variables, "only constants can be used here")
             yield typed
 
     def _arguments(self, instance: Instance) -> Iterator[Formula]:
@@ -136,37 +136,24 @@ class _Flattening:
         for written in conjuncts(formula) if split else [formula]:
             typed = self._predicate(written, instance)
             for part in conjuncts(typed) if split else [typed]:
-                if not self._dropped or self._dropped.isdisjoint(part.free):
+                if not self._names.dropped or self._names.dropped.isdisjoint(part.free):
                     yield Condition(part, labels.get(part.span) or labels.get(written.span, ""))
 
-    def _initialisation(self) -> Substitution:
-        """Each machine is initialised after those that it depends on."""
-        parts = []
-        for instance in self._development.running:
-            written, part = instance.component.initialisation, SKIP
-            if written:
-                statement = instance.definitions.statement(written)
-                context = self._operations.contexts[instance]
-                parts.append(part := self._operations.reducer.substitution(statement, context))
-            self._check_initialised(instance, part)
-        return parts[0] if len(parts) == 1 else Sequential(tuple(parts)) if parts else SKIP
-
-    def _check_initialised(self, instance: Instance, initialisation: Substitution) -> None:
-        written = access(initialisation).writes
-        for variable in self._names.variables[instance]:
-            if variable not in written:
-                hint = "give it a value in the INITIALISATION"
-                self._typer.error(f"{variable.name} is never initialised", variable.span, hint)
-
     def _setting(self, name: str) -> Formula | None:
-        """The main machine's definition of this name, as a predicate."""
+        """The main machine's definition of this name, if it is a predicate."""
         main = self._development.main
         definition = main.definitions.by_name.get(name)
-        if definition is None or definition.parameters:
+        if definition is None or definition.parameters or isinstance(definition.body, Statement):
             return None
-        typed = self._predicate(name_node(name, definition.body.span), main)
-        self._refuse_reads(typed, self._dropped, "only the abstraction has it")
-        return typed
+        expanded = main.definitions.formula(name_node(name, definition.body.span))
+        typed = self._typer.formula(expanded, self._names.scopes[main])
+        self._refuse_reads(typed, self._names.dropped, "only the abstraction has it")
+        if typed.type is None:
+            return typed
+        self._warnings.append(
+            f"{definition.name.span.place}: {name} is ignored: it is no predicate"
+        )
+        return None
 
     def _user_scope(self) -> Scope:
         """What the main machine sees, and the whole state under the names that it is shown with."""
@@ -174,9 +161,9 @@ class _Flattening:
         scope = Scope()
         for name in visible.names():
             meaning = visible.find(name)
-            if meaning and not (meaning.op is Op.SYMBOL and meaning.value in self._dropped):
+            if meaning and not (meaning.op is Op.SYMBOL and meaning.value in self._names.dropped):
                 scope.define(name, meaning)
-        return Scope(scope, self._names.constants + self._variables)
+        return Scope(scope, self._names.constants + self._names.state)
 
 
 def _preferences(development: Development, settings: Settings) -> Preferences:
@@ -204,6 +191,8 @@ def _text(value: Formula) -> str:
 
 def _scope_size(definitions: Definitions, name: Symbol) -> int:
     value = definitions.formula(name_node(name.name, name.span))
+    if value.op is Op.SET:
+        return len(value.args)
     bounds = [integer_value(each) for each in (value.args if value.op is Op.INTERVAL else [value])]
     match bounds:
         case [int(size)]:

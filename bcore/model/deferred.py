@@ -94,7 +94,8 @@ def _symmetry_breaking(
 
 def _printed(machine: Machine) -> dict[str, tuple[int, GivenSet]]:
     """The elements of deferred sets, by those of their names that mean nothing else."""
-    taken = {each.name for each in (*machine.sets, *machine.constants, *machine.variables)}
+    taken = {each.name for each in machine.constants + machine.variables}
+    taken.update(given.name for given in machine.sets)
     taken.update(name for given in machine.sets if not given.deferred for name in given.elements)
     return {
         name: (index, given)

@@ -54,6 +54,7 @@ class Definitions:
         self._refuse_cycles()
         self._budget = MAX_EXPANSION
         self._use = NOWHERE
+        self._expanded: dict[str, tuple[Phrase, int]] = {}
 
     def afresh(self) -> Definitions:
         """A copy that has its whole budget of nodes to spend."""
@@ -101,11 +102,7 @@ class Definitions:
         return self._expand(phrase, {}, 0)
 
     def _expand(self, phrase: Phrase, arguments: _Arguments, depth: int) -> Phrase:
-        self._budget -= 1
-        if self._budget < 0:
-            raise error_at(
-                f"the definitions here expand to more than {MAX_EXPANSION:,} terms", self._use
-            )
+        self._spend(1)
         if depth > MAX_NESTING:
             raise too_deep(phrase.span)
         if isinstance(phrase, Statement):
@@ -155,6 +152,8 @@ class Definitions:
         if name.value in arguments:
             formula, outer = arguments[name.value]
             return name if outer is None else self._expand(formula, outer, depth)
+        if (variable := name.value.removesuffix("$0")) in arguments:
+            return name_node(_renamed(Symbol(variable), arguments).name + "$0", name.span)
         if name.value in self.by_name or name.value in self._externals:
             return self._call(name.value, [], name.span, arguments, depth)
         return name
@@ -175,10 +174,27 @@ class Definitions:
         _, parameters, body = self.by_name[name]
         _check_count(name, len(parameters), len(actual), span)
         inner = {p.name: _Argument(a, arguments) for p, a in zip(parameters, actual, strict=True)}
-        result = self._expand(body, inner, depth)
+        result = self._expand(body, inner, depth) if parameters else self._constant(name, depth)
         if isinstance(result, Statement):
             return result._replace(span=span)
         return Formula(result.op, result.args, span, result.type, result.value, result.bound)
+
+    def _constant(self, name: str, depth: int) -> Phrase:
+        """A definition without parameters is expanded once, but paid for at each use."""
+        if name in self._expanded:
+            result, cost = self._expanded[name]
+            self._spend(cost)
+        else:
+            before = self._budget
+            result = self._expand(self.by_name[name].body, {}, depth)
+            self._expanded[name] = result, before - self._budget
+        return result
+
+    def _spend(self, nodes: int) -> None:
+        self._budget -= nodes
+        if self._budget < 0:
+            message = f"the definitions here expand to more than {MAX_EXPANSION:,} terms"
+            raise error_at(message, self._use)
 
 
 def _check_count(name: str, wanted: int | None, given: int, span: Span) -> None:

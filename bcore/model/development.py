@@ -68,7 +68,8 @@ class Development:
                 running.update(link.instance for link in instance.included)
         return [instance for instance in self.instances if instance in running]
 
-    def _instance(self, path: str, prefix: str, span: Span) -> Instance:
+    def _instance(self, path: str, prefix: str, span: Span, outer: str = "") -> Instance:
+        """`outer` is the prefix of the machine that includes it, along with those that it USES."""
         key = _key(path)
         if key in self._open:
             _refuse_cycle("machines", self._open, key, span)
@@ -80,23 +81,24 @@ class Development:
             self._parse(read_source(path))
         instance = Instance(*self._parsed[key], prefix)
         self._open[key] = instance.component.name.name
-        self._link(instance)
+        self._link(instance, outer)
         del self._open[key]
         self._instances[key, prefix] = instance
         return instance
 
-    def _link(self, instance: Instance) -> None:
+    def _link(self, instance: Instance, outer: str) -> None:
         component = instance.component
         if refined := component.refines:
             path = _machine_file(refined, component) or _missing_machine(refined)
-            instance.abstraction = self._instance(path, instance.prefix, refined.span)
+            instance.abstraction = self._instance(path, instance.prefix, refined.span, outer)
         for links, references, prefix in (
-            (instance.seen, component.sees + component.uses, ""),
+            (instance.seen, component.sees, ""),
+            (instance.seen, component.uses, outer),
             (instance.included, component.includes + component.extends, instance.prefix),
         ):
             for reference in references:
                 if file := _machine_file(reference, component):
-                    other = self._instance(file, prefix + reference.prefix, reference.span)
+                    other = self._instance(file, prefix + reference.prefix, reference.span, prefix)
                     links.append(Link(reference, other))
                 elif reference.machine == STRINGS_MACHINE:
                     instance.strings_library = reference
@@ -128,7 +130,7 @@ class Development:
             path = _find([entry.file], [here, *folders])
             if path is None:
                 if entry.file not in DEFINITION_FILES:
-                    hint = suggestion(entry.file, [*_listing(here), *DEFINITION_FILES])
+                    hint = _library_hint(entry.file) or suggestion(entry.file, _listing(here))
                     raise error_at(
                         f"cannot find the definition file {entry.file}", entry.span, hint
                     )
@@ -179,9 +181,14 @@ def _missing_machine(reference: Reference) -> NoReturn:
         raise error_at(f"cannot find the file {reference.file}", reference.span)
     files = map(os.path.splitext, _listing(_folder(reference.span)))
     machines = [name for name, extension in files if extension.lower() in _EXTENSIONS]
-    hint = suggestion(reference.machine, machines)
+    hint = _library_hint(reference.machine) or suggestion(reference.machine, machines)
     hint = hint or f"expected {reference.machine}.mch beside this file"
     raise error_at(f"cannot find the machine {reference.machine}", reference.span, hint)
+
+
+def _library_hint(name: str) -> str:
+    supported = "LibraryStrings, CHOOSE, SORT and the printing calls of LibraryIO"
+    return f"of ProB's libraries, {supported} are built in" if name.startswith("Library") else ""
 
 
 def _find(

@@ -51,7 +51,7 @@ class Facts:
         names = [*self._least, *self._subsets, *self.partitions]
         subsets = [n for n in names if isinstance(n, Symbol) and n.type == SetType(given)]
         sizes: dict[_Name, int] = {}
-        return max(self._needed(name, sizes) for name in [given, *subsets])
+        return max([self._needed(given, sizes), *(self._needed(name, sizes) for name in subsets)])
 
     def all_distinct(self, constants: Sequence[Symbol]) -> bool:
         return len(self.distinct_group(set(constants))) == len(constants)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
-from bcore.model.formula import Formula, Op, Symbol, conjuncts
+from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.idioms import simpler_application
 from bcore.model.scope import Scope
 from bcore.model.signatures import (
     BINDER_SIGNATURES,
@@ -17,7 +18,7 @@ from bcore.model.signatures import (
     seq,
 )
 from bcore.model.types import STRING, PairType, RecordType, SetType
-from bcore.model.unification import Resolver, Term, Unknown, head, unify, unknowns
+from bcore.model.unification import Resolver, Term, Unknown, head, unify, unknown, unknowns
 from bcore.source import NOWHERE, Diagnostic, InputError, Span, suggestion
 from bcore.syntax.chains import tuple_of
 from bcore.syntax.limits import MAX_ERRORS, MAX_NESTING, make_room_for_nesting, too_deep
@@ -48,7 +49,7 @@ class Typer:
         return len(self._nodes)
 
     def symbol(self, name: str, span: Span, type_: Term = None) -> Symbol:
-        self._symbols.append(Symbol(name, span, type_ or _unknown()))
+        self._symbols.append(Symbol(name, span, type_ or unknown()))
         return self._symbols[-1]
 
     def fresh(self, declared: Sequence[Symbol]) -> tuple[Symbol, ...]:
@@ -64,7 +65,7 @@ class Typer:
         return self._expect(self.formula(formula, scope), PREDICATE)
 
     def expression(self, formula: Formula, scope: Scope, expected: Term = None) -> Formula:
-        return self._expect(self.formula(formula, scope), expected or Unknown())
+        return self._expect(self.formula(formula, scope), expected or unknown())
 
     def formula(self, formula: Formula, scope: Scope) -> Formula:
         """A predicate or an expression, whichever `formula` is."""
@@ -88,7 +89,7 @@ class Typer:
     def require_types(self, symbols: Iterable[Symbol], hint: str = "") -> None:
         """Report the symbols whose type is still open, unless another error is to blame."""
         self._decide(insist=False)
-        excused = {unknown for term in self._faulty for unknown in unknowns(term)}
+        excused = {hole for term in self._faulty for hole in unknowns(term)}
         for symbol in symbols:
             if not excused.issuperset(unknowns(symbol.type)):
                 self.error(f"the type of {symbol.name} cannot be inferred", symbol.span, hint)
@@ -137,7 +138,7 @@ class Typer:
     def _failed(self, formula: Formula, message: str, hint: str = "") -> Formula:
         """Report an error, and give a node that fits anywhere, so that no others follow."""
         self.error(message, formula.span, hint)
-        self._faulty.append(Unknown())
+        self._faulty.append(unknown())
         return Formula(Op.NAME, (), formula.span, self._faulty[-1])
 
     def _expect(self, typed: Formula, expected: Term) -> Formula:
@@ -180,7 +181,7 @@ class Typer:
 
     def _leaf(self, formula: Formula, _: Scope) -> Formula:
         type_ = formula.value.type if formula.op is Op.SYMBOL else formula.type
-        return self._node(formula, (), type_ or SetType(_unknown()))
+        return self._node(formula, (), type_ or SetType(unknown()))
 
     def _junction(self, formula: Formula, scope: Scope) -> Formula:
         parts = [self.predicate(arg, scope) for arg in formula.args]
@@ -188,12 +189,12 @@ class Typer:
         return flat[0] if len(flat) == 1 else self._node(formula, flat, PREDICATE)
 
     def _listing(self, formula: Formula, scope: Scope) -> Formula:
-        element = _unknown()
+        element = unknown()
         whole = seq(element) if formula.op is Op.SEQUENCE else SetType(element)
         return self._applied(formula, [element] * len(formula.args) + [whole], scope)
 
     def _partition(self, formula: Formula, scope: Scope) -> Formula:
-        return self._applied(formula, [SetType(_unknown())] * len(formula.args) + [None], scope)
+        return self._applied(formula, [SetType(unknown())] * len(formula.args) + [None], scope)
 
     def _pair(self, formula: Formula, scope: Scope) -> Formula:
         left, right = [self.expression(arg, scope) for arg in formula.args]
@@ -208,8 +209,8 @@ class Typer:
         if undeclared and self._fallback and (meaning := self._fallback(formula)):
             return self.formula(meaning, scope)
         typed = self._operator(formula.with_args([function, tuple_of(arguments)]), scope)
-        if projection := _projection(typed.args[0]):
-            typed.op, typed.args = projection, typed.args[1:]
+        if simpler := simpler_application(*typed.args):
+            typed.op, typed.args = simpler
         return typed
 
     def _conditional(self, formula: Formula, scope: Scope) -> Formula:
@@ -231,7 +232,7 @@ class Typer:
 
     def _binder(self, formula: Formula, scope: Scope) -> Formula:
         bound = self.fresh(formula.bound)
-        types = BINDER_SIGNATURES[formula.op](_pair_type([s.type for s in bound]), Unknown())
+        types = BINDER_SIGNATURES[formula.op](_pair_type([s.type for s in bound]), unknown())
         typed = self._applied(formula, types, Scope(scope, bound))
         typed.bound = bound
         return typed
@@ -242,7 +243,7 @@ class Typer:
         return self._applied(formula, instantiate(EXTERNAL_SIGNATURES[formula.value]), scope)
 
     def _record(self, formula: Formula, scope: Scope) -> Formula:
-        fields = [_unknown() for _ in formula.args]
+        fields = [unknown() for _ in formula.args]
         record = RecordType(tuple(zip(formula.value, fields, strict=True)))
         types = [*fields, record]
         if formula.op is Op.STRUCT:
@@ -250,7 +251,7 @@ class Typer:
         return self._applied(formula, types, scope)
 
     def _field(self, formula: Formula, scope: Scope) -> Formula:
-        record, field = Unknown(), Unknown()
+        record, field = unknown(), unknown()
         types = (record, field) if formula.op is Op.FIELD else (record, field, record)
         typed = self._applied(formula, types, scope)
 
@@ -277,7 +278,7 @@ class Typer:
         return typed
 
     def _times(self, formula: Formula, scope: Scope) -> Formula:
-        typed = self._applied(formula, (Unknown(), Unknown(), Unknown()), scope)
+        typed = self._applied(formula, (unknown(), unknown(), unknown()), scope)
         self._choose(typed, Op.MULTIPLY, Op.CARTESIAN)
         return typed
 
@@ -296,13 +297,13 @@ class Typer:
         self._when_known(decide)
 
     def _on_sequence_or_string(self, formula: Formula, scope: Scope) -> Formula:
-        text = Unknown()
+        text = unknown()
         typed = self._applied(formula, ON_SEQUENCES_AND_STRINGS[formula.op](text), scope)
 
         def decide(insist: bool) -> bool:
             if type(head(text)) is Unknown and not insist:
                 return False
-            if head(text) is not STRING and not unify(text, seq(Unknown())):
+            if head(text) is not STRING and not unify(text, seq(unknown())):
                 self._mismatch(typed.args[0], "a sequence")
             return True
 
@@ -331,25 +332,5 @@ _RULES: dict[Op, Callable[[Typer, Formula, Scope], Formula]] = {
 }
 
 
-def _unknown() -> Term:
-    return Unknown()
-
-
 def _pair_type(parts: Sequence[Term]) -> Term:
     return reduce(PairType, parts)
-
-
-def _projection(function: Formula) -> Op | None:
-    """LEFT or RIGHT, for a lambda that takes any pair of its type to one of its two parts."""
-    if function.op is not Op.LAMBDA or len(function.bound) != 2:
-        return None
-    condition, result = function.args
-    if result.op is not Op.SYMBOL or result.value not in function.bound:
-        return None
-    if not all(c.op is Op.MEMBER and _is_type(c.args[1]) for c in conjuncts(condition)):
-        return None
-    return Op.LEFT if result.value is function.bound[0] else Op.RIGHT
-
-
-def _is_type(formula: Formula) -> bool:
-    return all(node.op in (Op.UNIVERSE, Op.CARTESIAN, Op.POW, Op.STRUCT) for node in formula.walk())

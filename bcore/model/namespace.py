@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import PurePath
 
 from bcore.model.development import Development, Instance
 from bcore.model.formula import Formula, Op, Symbol, literal, reference
@@ -11,7 +12,7 @@ from bcore.model.library import strings_constants
 from bcore.model.preferences import Preferences
 from bcore.model.scope import Scope
 from bcore.model.types import BOOL, INTEGER, STRING, GivenSet, SetType
-from bcore.model.unification import Term, Unknown
+from bcore.model.unification import Term, unknown
 from bcore.source import NOWHERE, Span, error_at
 from bcore.syntax.tree import SetDeclaration, name_node
 
@@ -38,13 +39,18 @@ class Namespace:
             for level in link.instance.refined()
         }
         self._valued = {
-            name
+            equation.args[0].value
             for instance in development.instances
             for equation in instance.component.values
-            for name in [equation.args[0].value if equation.args else None]
+            if equation.op is Op.EQUAL
         }
+        """A deferred set that is given a value is a constant."""
         for instance in development.instances:
             self._declare(instance)
+        self.state = [v for instance in development.running for v in self.variables[instance]]
+        self.dropped = {v for own in self.variables.values() for v in own}.difference(self.state)
+        """The abstract variables that a refinement has replaced."""
+        _tell_apart([*self.constants, *self.state])
 
     def _declare(self, instance: Instance) -> None:
         component, abstraction = instance.component, instance.abstraction
@@ -93,7 +99,7 @@ class Namespace:
             if not _is_set_parameter(name.name, instance):
                 meanings.append(self._constant(prefix + name.name, name))
             elif given:
-                meanings.append(self._constant(prefix + name.name, name, SetType(Unknown())))
+                meanings.append(self._constant(prefix + name.name, name, SetType(unknown())))
             else:
                 meanings.append(_universe(self._given_set(name, ())))
         return meanings
@@ -113,7 +119,7 @@ class Namespace:
     def _set(self, declaration: SetDeclaration, instance: Instance, own: _Names) -> None:
         name, elements = declaration.name, _elements(declaration, instance)
         if name.name in self._valued and not elements:
-            meaning = self._constant(instance.prefix + name.name, name, SetType(Unknown()))
+            meaning = self._constant(instance.prefix + name.name, name, SetType(unknown()))
             self._add(own, name.name, meaning, name.span)
             return
         given = self._given_set(name, elements)
@@ -169,6 +175,15 @@ class Namespace:
             hint = "" if first is NOWHERE else f"the other one is at {first.place}"
             self._typer.error(f"{name} is declared twice", span, hint)
         return name in names
+
+
+def _tell_apart(symbols: list[Symbol]) -> None:
+    """Machines that do not see each other may use one name. All but the last get their file's."""
+    taken = set()
+    for symbol in reversed(symbols):
+        if symbol.name in taken:
+            symbol.name = f"{PurePath(symbol.span.source.name).stem}.{symbol.name}"
+        taken.add(symbol.name)
 
 
 def _is_set_parameter(name: str, instance: Instance) -> bool:

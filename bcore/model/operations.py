@@ -1,4 +1,4 @@
-"""Which operations each machine of a development offers, and which are transitions."""
+"""What a development does: its initialisation, and the operations that are its transitions."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 
 from bcore.model.development import Development, Instance
-from bcore.model.formula import Symbol, conjunction, conjuncts, reference
+from bcore.model.formula import Symbol, conjunction, reference
 from bcore.model.inference import Typer
 from bcore.model.machine import Operation
 from bcore.model.namespace import Namespace
 from bcore.model.preferences import Preferences
-from bcore.model.reduction import Callee, Context, Reducer
+from bcore.model.reduction import Callee, Context, Reducer, without_typing
 from bcore.model.scope import Scope
-from bcore.model.substitution import access
-from bcore.source import suggestion
+from bcore.model.substitution import SKIP, Sequential, Substitution, access
+from bcore.source import Span, suggestion
 from bcore.syntax.tree import Kind, OperationDeclaration
 
 _Table = dict[str, Callee]
@@ -27,13 +27,22 @@ class Operations:
         self._development = development
         self._typer = typer
         self._own_calls = preferences.flag("ALLOW_LOCAL_OPERATION_CALLS", False)
-        self.reducer = Reducer(typer, preferences)
-        self.contexts: dict[Instance, Context] = {}
+        self._names = names
+        self._dropped = names.dropped
+        self._reducer = Reducer(typer, preferences, names.dropped)
+        self.warnings: list[str] = []
+        self._contexts: dict[Instance, Context] = {}
         self._offered: dict[Instance, _Table] = {}
         for instance in development.instances:
-            self._collect(instance, names)
+            self._collect(instance)
 
-    def transitions(self, dropped: Set[Symbol]) -> Iterator[Operation]:
+    def initialisation(self) -> Substitution:
+        """Each machine is initialised after those that it depends on."""
+        every = [self._initialisation(instance) for instance in self._development.running]
+        parts = [part for part in every if part is not SKIP] or [SKIP]
+        return parts[0] if len(parts) == 1 else Sequential(tuple(parts))
+
+    def transitions(self) -> Iterator[Operation]:
         """Those of the main machine, and of each seen machine that nothing includes."""
         running = self._development.running
         included = {link.instance for instance in running for link in instance.included}
@@ -46,18 +55,32 @@ class Operations:
                 if shown in taken:
                     shown = f"{instance.component.name.name}.{shown}"
                 taken.add(shown)
-                if operation := self._transition(instance, name, dropped):
+                if operation := self._transition(instance, name):
                     yield replace(operation, name=shown)
 
-    def _collect(self, instance: Instance, names: Namespace) -> None:
-        component = instance.component
+    def _initialisation(self, instance: Instance) -> Substitution:
+        written = instance.component.initialisation
+        reduced: Substitution = SKIP
+        if written:
+            statement = instance.definitions.statement(written)
+            reduced = self._reducer.substitution(statement, self._contexts[instance])
+            self._refuse_dropped(reduced, written.span)
+        initialised = access(reduced).writes
+        for variable in self._names.variables[instance]:
+            if variable not in initialised:
+                hint = "give it a value in the INITIALISATION"
+                self._typer.error(f"{variable.name} is never initialised", variable.span, hint)
+        return reduced
+
+    def _collect(self, instance: Instance) -> None:
+        component, names = instance.component, self._names
         callable_ = {
             link.reference.prefix + name: callee
             for link in instance.seen + instance.included
             for name, callee in self._offered[link.instance].items()
         }
         context = Context(names.scopes[instance], frozenset(names.variables[instance]), callable_)
-        self.contexts[instance] = context
+        self._contexts[instance] = context
         offered = self._table(component.operations, instance)
         promoted = self._promoted(instance, callable_)
         for name in offered.keys() & promoted.keys():
@@ -80,7 +103,7 @@ class Operations:
             if name.name in table:
                 self._typer.error(f"there is already an operation {name.name}", name.span)
             expanded = declaration._replace(body=instance.definitions.statement(declaration.body))
-            table[name.name] = Callee(expanded, self.contexts[instance])
+            table[name.name] = Callee(expanded, self._contexts[instance])
         return table
 
     def _promoted(self, instance: Instance, callable_: _Table) -> _Table:
@@ -98,47 +121,49 @@ class Operations:
                 self._typer.error(message, name.span, suggestion(name.name, callable_))
         return promoted
 
-    def _transition(self, instance: Instance, name: str, dropped: Set[Symbol]) -> Operation | None:
+    def _transition(self, instance: Instance, name: str) -> Operation | None:
         """One that a refinement omits stays as it was, unless it needs a variable that is gone."""
         callee = self._offered[instance][name]
-        operation = self.reducer.operation(name, callee)
-        abstractions = list(instance.refined())[1:]
-        inherited = False
-        for abstraction in abstractions:
-            abstract = self._offered[abstraction].get(name)
-            if abstract is callee:
-                inherited = True
-            elif abstract:
-                operation = self._refining(operation, abstract, dropped)
-        if dropped:
-            used = access(operation.step)
-            if inherited and not dropped.isdisjoint(used.reads | used.writes):
-                return None
-            for symbol in dropped & (used.reads | used.writes):
-                message = f"{name} uses {symbol.name}, which only the abstraction has"
-                self._typer.error(message, callee.declaration.name.span)
+        operation = self._reducer.operation(name, callee)
+        abstract = [self._offered[each].get(name) for each in instance.refined()][1:]
+        for other in abstract:
+            if other and other is not callee:
+                operation = self._refining(operation, other)
+        if not any(other is callee for other in abstract):
+            self._refuse_dropped(operation.step, callee.declaration.name.span)
+        elif self._dropped_in(operation.step):
+            self.warnings.append(f"{name} is left out: it needs variables that were refined away")
+            return None
         return operation
 
-    def _refining(self, operation: Operation, callee: Callee, dropped: Set[Symbol]) -> Operation:
+    def _refining(self, operation: Operation, callee: Callee) -> Operation:
         """A refinement takes its types, and what it can of the PRE, from the abstract operation."""
-        abstract = self.reducer.operation(operation.name, callee)
-        if [len(abstract.parameters), len(abstract.results)] != [
-            len(operation.parameters),
-            len(operation.results),
-        ]:
+        abstract = self._reducer.operation(operation.name, callee)
+        if _shape(abstract) != _shape(operation):
             message = f"{operation.name} must keep the parameters and results of its abstraction"
             self._typer.error(message, operation.span)
             return operation
-        own = [reference(symbol) for symbol in operation.parameters + operation.results]
-        renaming = dict(zip(abstract.parameters + abstract.results, own, strict=True))
-        scope = callee.context.scope
-        for symbol, use in renaming.items():
-            renaming[symbol] = self._typer.expression(use, scope, symbol.type)
+        scope = Scope(callee.context.scope)
+        own = operation.parameters + operation.results
+        for old, new in zip(abstract.parameters + abstract.results, own, strict=True):
+            scope.define(old.name, self._typer.expression(reference(new), scope, old.type))
         body = callee.declaration.body
         if body.kind is not Kind.PRE:
             return operation
-        inner = Scope(scope)
-        inner.entries = {symbol.name: use for symbol, use in renaming.items()}
-        precondition = self._typer.predicate(body.formulas[0], inner)
-        kept = [each for each in conjuncts(precondition) if dropped.isdisjoint(each.free)]
-        return replace(operation, guard=conjunction([*kept, operation.guard], precondition.span))
+        precondition = self._reducer.checkable(self._typer.predicate(body.formulas[0], scope))
+        inherited = without_typing(precondition, operation.results)
+        return replace(operation, guard=conjunction([inherited, operation.guard], inherited.span))
+
+    def _dropped_in(self, substitution: Substitution) -> Set[Symbol]:
+        if not self._dropped:
+            return self._dropped
+        used = access(substitution)
+        return self._dropped & (used.reads | used.writes)
+
+    def _refuse_dropped(self, substitution: Substitution, span: Span) -> None:
+        for symbol in self._dropped_in(substitution):
+            self._typer.error(f"this uses {symbol.name}, which only the abstraction has", span)
+
+
+def _shape(operation: Operation) -> tuple[int, int]:
+    return len(operation.parameters), len(operation.results)

@@ -5,16 +5,27 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from bcore.model.machine import Settings
-from bcore.source import Diagnostic, InputError, Source, Span
+from bcore.source import InputError, Source, Span, error_at, printable, suggestion
 
 _TRUTH = {"TRUE": True, "FALSE": False}
+_UNDERSTOOD = (
+    *("MAXINT", "MININT", "DEFAULT_SETSIZE", "NUMBER_OF_ANIMATED_ABSTRACTIONS"),
+    *("STATIC_SYMMETRY_DETECTION", "USE_RECORD_CONSTRUCTION"),
+    *("ALLOW_LOCAL_OPERATION_CALLS", "ALLOW_SIMULTANEOUS_ASSIGNMENTS"),
+)
+
+
+def ignored_preferences(settings: Settings) -> list[str]:
+    """A warning for each that the user sets in vain. Most of ProB's only tune ProB."""
+    return [
+        printable(f"-p {name} has no effect here; {suggestion(name, _UNDERSTOOD)}".rstrip("; "))
+        for name in settings.preferences
+        if name.upper() not in _UNDERSTOOD
+    ]
 
 
 class Preferences:
-    """`declared` has each value that the model sets, with its place. The settings override it.
-
-    Most of ProB's preferences only tune ProB, so those that nobody asks for are ignored.
-    """
+    """`declared` has each value that the model sets, and where. The settings override it."""
 
     def __init__(
         self,
@@ -56,4 +67,4 @@ class Preferences:
 
     def _refusal(self, name: str, wanted: str) -> InputError:
         text, span = self._values[name]
-        return InputError(Diagnostic(f"{name} must be {wanted}, not {text}", span))
+        return error_at(f"{name} must be {wanted}, not {text}", span)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, conjuncts, reference
+from bcore.model.idioms import only_types
 from bcore.model.inference import Typer
 from bcore.model.machine import Operation
 from bcore.model.preferences import Preferences
@@ -54,8 +55,10 @@ class Callee(NamedTuple):
 
 
 class Reducer:
-    def __init__(self, typer: Typer, preferences: Preferences) -> None:
+    def __init__(self, typer: Typer, preferences: Preferences, dropped: Set[Symbol]) -> None:
+        """`dropped` are abstract variables that are not in the state, but may be in proof hints."""
         self._typer = typer
+        self._dropped = dropped
         self._simultaneous = preferences.flag("ALLOW_SIMULTANEOUS_ASSIGNMENTS", False)
         self._calls: list[OperationDeclaration] = []
         self._inlined = 0
@@ -64,13 +67,13 @@ class Reducer:
     def operation(self, name: str, callee: Callee) -> Operation:
         declaration = callee.declaration
         parameters, results, context = self._open(callee)
-        body, guards = declaration.body, []
+        body, guards = declaration.body, list[Formula]()
         while len(body.bodies) == 1 and (
             body.kind is Kind.SELECT or (body.kind is Kind.PRE and not guards)
         ):
             guards.append(self._typer.predicate(body.formulas[0], context.scope))
             body = body.bodies[0]
-        guard = _without_typing(conjunction(guards, guards[0].span), results) if guards else TRUE
+        guard = without_typing(conjunction(guards, guards[0].span), results) if guards else TRUE
         for result in guard.free.intersection(results):
             self._typer.error(f"the result {result.name} has no value yet", guard.span)
         reduced = self.substitution(body, context)
@@ -84,6 +87,15 @@ class Reducer:
         reduced = self._reduce(statement, context)
         self._depth -= 1
         return reduced
+
+    def checkable(self, predicate: Formula) -> Formula:
+        """Without the conjuncts about dropped variables, and those that only give a type."""
+        kept = [
+            each
+            for each in conjuncts(predicate)
+            if self._dropped.isdisjoint(each.free) and not only_types(each)
+        ]
+        return conjunction(kept, predicate.span)
 
     def _open(self, callee: Callee) -> tuple[tuple[Symbol, ...], tuple[Symbol, ...], Context]:
         """Fresh parameters and results, and the context of the body."""
@@ -111,6 +123,8 @@ class Reducer:
                 context.writing(bound) if statement.kind is Kind.VAR else context.reading(bound)
             )
         conditions = [self._typer.predicate(each, context.scope) for each in statement.formulas]
+        if statement.kind in (Kind.PRE, Kind.ASSERT):
+            conditions = [self.checkable(conditions[0])]
         bodies = [self.substitution(body, context) for body in statement.bodies]
         if statement.kind is Kind.PARALLEL:
             return self._together(bodies, statement.span)
@@ -179,23 +193,23 @@ class Reducer:
     def _loop(self, statement: Statement, context: Context) -> Substitution:
         """In its invariant and variant, `x$0` is the value that x had before the loop."""
         condition, invariant, variant = statement.formulas
-        names = {
-            node.value: node.span
-            for node in (*invariant.walk(), *variant.walk())
-            if node.op is Op.NAME and node.value.endswith("$0")
-        }
-        before = tuple([self._typer.symbol(name, span) for name, span in names.items()])
-        values = [name_node(symbol.name.removesuffix("$0"), symbol.span) for symbol in before]
-        saved = self._equations(before, values, context.scope)
-        scope = Scope(context.scope, before)
+        scope, saved = Scope(context.scope), {}
+        for node in (*invariant.walk(), *variant.walk()):
+            if node.op is Op.NAME and node.value.endswith("$0") and not scope.find(node.value):
+                now = self._typer.expression(name_node(node.value[:-2], node.span), scope)
+                if self._dropped.isdisjoint(now.free):
+                    symbol = self._typer.symbol(node.value, node.span)
+                    saved[symbol], now = now, reference(symbol)
+                scope.define(node.value, now)
+        before = self._equations(list(saved), list(saved.values()), scope)
         loop = While(
             self._typer.predicate(condition, context.scope),
             self.substitution(statement.bodies[0], context),
-            self._typer.predicate(invariant, scope),
+            self.checkable(self._typer.predicate(invariant, scope)),
             self._typer.expression(variant, scope, INTEGER),
             statement.span,
         )
-        return Any(before, saved, loop) if before else loop
+        return Any(tuple(saved), before, loop) if saved else loop
 
     def _equations(
         self, symbols: Sequence[Symbol], values: Sequence[Formula], scope: Scope
@@ -259,14 +273,14 @@ class Reducer:
         body = self.substitution(called.body, context)
         if called.results and isinstance(body, Assert) and called.body.kind is Kind.PRE:
             meanings = [context.scope.entries[result.name] for result in called.results]
-            condition = _without_typing(body.condition, [meaning.value for meaning in meanings])
+            condition = without_typing(body.condition, [meaning.value for meaning in meanings])
             body = Assert(condition, body.message, body.body)
         self._calls.pop()
         self._inlined = max(self._inlined, counted + self._typer.size - size)
         return body
 
 
-def _without_typing(precondition: Formula, results: Sequence[Symbol]) -> Formula:
+def without_typing(precondition: Formula, results: Sequence[Symbol]) -> Formula:
     """Without the conjuncts `result : T`, by which Atelier B's users give a result its type."""
     if precondition.free.isdisjoint(results):
         return precondition

@@ -21,6 +21,11 @@ class Unknown:
         return "?" if self.solution is None else str(self.solution)
 
 
+def unknown() -> Term:
+    """A new Unknown that the type checker lets pass for a Type."""
+    return Unknown()
+
+
 def head(term: Term) -> Term:
     """`term` with its outermost constructor in view, if that is known."""
     found = term

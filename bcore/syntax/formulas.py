@@ -241,4 +241,4 @@ def _record(op: Op, span: Span, entries: list[Formula]) -> Formula:
         if fields.setdefault(name.value, value) is not value:
             raise error_at(f"there is already a field {name.value}", name.span)
     names = tuple(sorted(fields))
-    return node(op, span, *[fields[name] for name in names], value=names)
+    return node(op, span, *[fields[field] for field in names], value=names)

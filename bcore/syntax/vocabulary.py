@@ -127,7 +127,7 @@ FUNCTIONS = frozenset(
     [*UNARY, "closure", "iterate", "prj1", "prj2", "succ", "pred", "rec", "struct"]
 )
 RESERVED = FUNCTIONS | {
-    *("TRUE", "FALSE", "BOOL", "STRING", "btrue", "bfalse", "MININT", "MAXINT"),
+    *("TRUE", "FALSE", "BOOL", "STRING", "MININT", "MAXINT"),
     *("INT", "NAT", "NAT1", "INTEGER", "NATURAL", "NATURAL1"),
 }
 
