@@ -10,7 +10,7 @@ from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts, lit
 from bcore.model.types import PairType, SetType
 from bcore.runtime import sets
 from bcore.runtime.code import Compiled, Function, deferred
-from bcore.runtime.comprehensions import Comprehension, Shape
+from bcore.runtime.comprehensions import Comprehension, Shape, listed_if_finite
 from bcore.runtime.expressions import Expressions, Names
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import Value
@@ -50,20 +50,20 @@ def compile_binder(expressions: Expressions, formula: Formula, names: Names, laz
         witnesses = _generator(expressions, planned, None, names).finish_as_call()
         found = program.call(_exists, witnesses)
         return found if op is Op.EXISTS else f"(not {found})"
-    if op in (Op.COMPREHENSION, Op.LAMBDA, Op.COLLECT) and (
-        (lazy and op is not Op.COLLECT)
-        or planned.cost > _EAGER
-        or not expressions.recursive.isdisjoint(formula.free)
-    ):
-        shape = _shape(expressions, formula, planned, names)
-        return program.call(
-            Comprehension, program.constant(shape), *expressions.values(names, names)
+    if op in (Op.COMPREHENSION, Op.LAMBDA, Op.COLLECT):
+        is_lazy = (
+            (lazy and op is not Op.COLLECT)
+            or planned.cost > _EAGER
+            or not expressions.recursive.isdisjoint(formula.free)
         )
+        shape = program.constant(_shape(expressions, formula, planned, names))
+        captured = expressions.values(names, names)
+        return program.call(Comprehension if is_lazy else listed_if_finite, shape, *captured)
     outcomes = _generator(expressions, planned, element_of(formula), names).finish_as_call()
     values = program.call(_values, outcomes)
     if op is Op.QUANTIFIED_INTERSECTION:
         return program.call(sets.general_intersection, values, program.constant(formula))
-    return program.call(_FOLDS.get(op, frozenset), values)
+    return program.call(_FOLDS[op], values)
 
 
 def _as_product(formula: Formula) -> Formula | None:

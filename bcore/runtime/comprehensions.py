@@ -77,6 +77,14 @@ class Comprehension(LazySet):
         return self.within(EMPTY)
 
 
+def listed_if_finite(shape: Shape, *captured: Value) -> Set:
+    """For a comprehension that looks small, though a set that it draws from may prove infinite."""
+    try:
+        return frozenset(shape.elements(*captured))
+    except Undecided:
+        return Comprehension(shape, *captured)
+
+
 class Recursive(LazySet):
     """The set `s` with `s = define(s)`. A recursive function remembers its values."""
 

@@ -47,6 +47,8 @@ class Expressions:
         """Python variables that are None until they are assigned."""
         self.recursive: set[Symbol] = set()
         """Sets that are being defined in terms of themselves."""
+        self.sizes: dict[Symbol, float] = {}
+        """Guesses at the size of the sets that an equality has bound."""
         self._binders = binders
 
     def function(self, formula: Formula, inputs: Iterable[Symbol]) -> Compiled:
@@ -110,6 +112,9 @@ class Expressions:
                 return f"({' and '.join(texts(*args)) or True})"
             case Op.OR, _:
                 return f"({' or '.join(texts(*args)) or False})"
+            case Op.MEMBER, (Formula(op=Op.SYMBOL), whole) if is_whole_type(whole):
+                # A loop's invariant may give the type of a variable that has no value yet.
+                return "True"
             case Op.MEMBER | Op.NOT_MEMBER, (element, whole):
                 test = self._member(self.text(element, names, depth), whole, names, depth)
                 return test if op is Op.MEMBER else f"(not {test})"

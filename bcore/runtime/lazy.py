@@ -275,17 +275,19 @@ def settle(values: Set) -> Set:
 
 
 def compact(values: Set) -> Set:
-    """The form in which a variable holds a set: explicit, if that is small enough."""
+    """As `settle`, but a set that is ill-defined says so. It is the form that a variable holds."""
     with suppress(Undecided):
-        if isinstance(values, LazySet) and (values.known_size() or 0) <= _WORTH_LISTING:
-            return values.listed()
+        return listed(values)
     return values
 
 
 def compact_if_cheap(values: Set) -> Set:
-    """As `compact`, but a set of unknown size is left to be listed when that is needed."""
-    is_sized = isinstance(values, LazySet) and values.known_size() is not None
-    return compact(values) if is_sized else values
+    """As `compact`, but a large set, or one of unknown size, is listed only when that is needed."""
+    with suppress(Undecided):
+        count = values.known_size() if isinstance(values, LazySet) else None
+        if count is not None and count <= _WORTH_LISTING:
+            return listed(values)
+    return values
 
 
 def image_of(relation: Set, value: Value) -> Set:

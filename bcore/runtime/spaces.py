@@ -16,6 +16,7 @@ from bcore.runtime.lazy import (
     Set,
     Size,
     Value,
+    compact_if_cheap,
     endless,
     is_empty,
     is_universe,
@@ -28,7 +29,7 @@ from bcore.runtime.relations import domain, is_function, range_
 from bcore.runtime.sequences import items_or_none, sequence
 
 SMALL = 4096
-"""Intervals and products up to this size are explicit at once, which makes later use faster."""
+"""Intervals up to this size are explicit at once, which makes later use faster."""
 
 
 class Integers(LazySet):
@@ -199,6 +200,9 @@ class Relations(LazySet):
             return False
         return not self.injective or len(range_(value)) == len(value)
 
+    def probes(self) -> Iterable[Value]:
+        return () if self.total or self.surjective else (EMPTY,)
+
     def _has_domain(self, relation: Set) -> bool:
         return domain(relation) == self.source if self.total else domain(relation) <= self.source
 
@@ -316,11 +320,7 @@ def interval(low: Size, high: Size) -> Set:
 
 
 def tuples(*factors: Set) -> Set:
-    if any(map(is_empty, factors)):
-        return EMPTY
-    whole = Tuples(factors)
-    known = whole.known_size()
-    return whole.listed() if known is not None and known <= SMALL else whole
+    return EMPTY if any(map(is_empty, factors)) else compact_if_cheap(Tuples(factors))
 
 
 def permutations_of(base: Set) -> Set:

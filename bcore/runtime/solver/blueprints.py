@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from bcore.model.formula import Arrow, Formula, Op, Symbol, conjunction, conjuncts, literal
+from bcore.model.formula import TRUE, Arrow, Formula, Op, Symbol, conjunction, conjuncts, literal
 from bcore.model.types import INTEGER, PairType, SetType, Type
-from bcore.runtime.solver.rewriting import node, type_of
+from bcore.runtime.solver.rewriting import node, pair, type_of
 
 _SEQUENCES = {
     Op.SEQ: Arrow.FUNCTIONAL,
@@ -152,6 +152,18 @@ def space(plan: Blueprint, symbol: Symbol) -> Formula:
 def families(symbol: Symbol, plan: Blueprint, conjunct: Formula) -> Iterator[Family]:
     """A conjunct cut into instances, so that each can fail as soon as its own points are chosen."""
     yield from _families(symbol, plan, Family((), (), conjunct), ())
+
+
+def given_points(symbol: Symbol, family: Family) -> list[Formula]:
+    """For a body like `P => f(a) = b`, the set that has `a |-> b` just if P holds."""
+    body = family.body
+    premise, equation = body.args if body.op is Op.IMPLIES else (TRUE, body)
+    given = []
+    for side, value in (equation.args, equation.args[::-1]) if equation.op is Op.EQUAL else ():
+        if side.op is Op.APPLY and side.args[0].op is Op.SYMBOL and side.args[0].value is symbol:
+            one = node(Op.SET, pair(side.args[1], value), type_=symbol.type)
+            given.append(node(Op.IF, premise, one, one.with_args(()), type_=symbol.type))
+    return given
 
 
 def _families(

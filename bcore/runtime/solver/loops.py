@@ -17,6 +17,7 @@ from bcore.runtime.expressions import Expressions, Names
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import Value, compact_if_cheap
 from bcore.runtime.solver import pointwise
+from bcore.runtime.solver.blueprints import given_points
 from bcore.runtime.solver.escalation import Escalation, Need
 from bcore.runtime.solver.planner import Bind, Build, Draw, Narrow, Plan, Split, Step, Test, plan
 from bcore.runtime.solver.unbounded import Candidates
@@ -35,7 +36,7 @@ class Solver:
         self._watched = watched
 
     def plan(self, unknowns: Sequence[Symbol], predicates: Iterable[Formula], names: Names) -> Plan:
-        return plan(unknowns, predicates, self._expressions.context.known, names)
+        return plan(unknowns, predicates, self._expressions, names)
 
     def generator(
         self,
@@ -125,9 +126,13 @@ class Solver:
         inputs = [s for s in used if s in names and s is not symbol]
         exact = Solver(expressions, Need.ALL, watched=True)
         constraints = [
-            (
+            pointwise.Rules(
                 exact.generator(family.bound, family.domain, inputs, family.bound),
                 expressions.function(family.body, (*inputs, *family.bound, symbol)),
+                [
+                    deferred(partial(expressions.function, given, (*inputs, *family.bound, symbol)))
+                    for given in given_points(symbol, family)
+                ],
             )
             for family in step.constraints
         ]

@@ -6,16 +6,23 @@ known to hold it. Each conjunct is tested as soon as all its unknowns are bound.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
 from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, reference, replace
 from bcore.model.types import INTEGER, PairType, RecordType, SetType
-from bcore.runtime.lazy import Value
+from bcore.runtime.expressions import Expressions
 from bcore.runtime.solver import rewriting
-from bcore.runtime.solver.blueprints import Blueprint, Family, blueprint, families, space
+from bcore.runtime.solver.blueprints import (
+    Blueprint,
+    Family,
+    blueprint,
+    families,
+    given_points,
+    space,
+)
 from bcore.runtime.solver.bounds import Network, is_arithmetic
 from bcore.runtime.solver.rewriting import Case
 from bcore.runtime.solver.sources import (
@@ -93,11 +100,11 @@ class _Option(NamedTuple):
 def plan(
     unknowns: Sequence[Symbol],
     predicates: Iterable[Formula],
-    known: Mapping[Symbol, Value],
+    expressions: Expressions,
     variable: Iterable[Symbol],
 ) -> Plan:
     """`variable` holds the symbols whose value is only known at run time."""
-    return _Planner(unknowns, predicates, Sizes(known, (*variable, *unknowns))).run()
+    return _Planner(unknowns, predicates, Sizes(expressions, (*variable, *unknowns))).run()
 
 
 class _Planner:
@@ -111,8 +118,8 @@ class _Planner:
         self._pending = dict(enumerate(rewriting.normalised(predicates, set(unknowns))))
         self._waiting: dict[int, set[Symbol]] = {}
         self._mentions: dict[Symbol, list[int]] = {symbol: [] for symbol in unknowns}
-        self._ready: list[tuple[int, int]] = []
-        """Conjuncts with at most one unknown left: the tests first, each kind in source order."""
+        self._ready: list[tuple[int, bool, int]] = []
+        """Conjuncts with at most one unknown left: tests first, and those with no binder first."""
         self._options: dict[Symbol, _Option] = {}
         for index, conjunct in self._pending.items():
             self._waiting[index] = {symbol for symbol in conjunct.free if symbol in self._open}
@@ -135,7 +142,8 @@ class _Planner:
 
     def _wake(self, index: int) -> None:
         if len(self._waiting[index]) <= 1:
-            heappush(self._ready, (len(self._waiting[index]), index))
+            is_costly = any(node.bound for node in self._pending[index].walk())
+            heappush(self._ready, (len(self._waiting[index]), is_costly, index))
 
     def _bound(self, symbol: Symbol) -> None:
         del self._open[symbol]
@@ -147,7 +155,7 @@ class _Planner:
 
     def _propagate(self) -> None:
         while self._ready:
-            _, index = heappop(self._ready)
+            *_, index = heappop(self._ready)
             if index not in self._pending:
                 continue
             if not self._waiting[index]:
@@ -197,7 +205,12 @@ class _Planner:
     def _rank(self, option: _Option) -> tuple[bool, bool, float]:
         """An unknown that the others will determine is not worth drawing."""
         symbol = option.source.symbol
-        determined = any(definition(c, symbol) for c in self._about(symbol).values())
+        about = self._about(symbol).values()
+        determined = any(definition(conjunct, symbol) for conjunct in about)
+        if option.size == inf and isinstance(symbol.type, SetType):
+            shape = self._blueprint(symbol)
+            parts = (family for conjunct in about for family in families(symbol, shape, conjunct))
+            determined = determined or any(given_points(symbol, family) for family in parts)
         return option.size == inf, determined and option.size > 1, option.size
 
     def _best_option(self, symbol: Symbol) -> _Option:

@@ -11,7 +11,7 @@ from functools import partial
 from math import inf
 from typing import Any, NamedTuple
 
-from bcore.model.formula import Arrow, reference
+from bcore.model.formula import Arrow, Formula, reference
 from bcore.runtime.code import Compiled
 from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import EMPTY, LazySet, Set, Size, Value, size
@@ -22,6 +22,7 @@ from bcore.runtime.solver.rewriting import element_type
 from bcore.runtime.solver.unbounded import Candidates, endless_function
 
 Constraint = Callable[[Set], bool]
+Equation = Callable[[Set], Set]
 Domains = dict[Value, Sequence[Value]]
 """The choices that are left for each open point."""
 
@@ -31,14 +32,19 @@ PRESENT = True
 _MOST_CHOICES = 100_000
 
 
-class _Outline(NamedTuple):
-    """A function from `points` to `targets`, or without targets a subset of `points`."""
+class Rules(NamedTuple):
+    """A compiled Family. The last two take the inputs, an instance and the half-built value."""
 
-    points: Sequence[Value]
-    targets: Sequence[Value] | None
-    arrow: Arrow = Arrow.ANY
-    fewest: int = 0
-    most: Size = inf
+    instances: Compiled
+    body: Compiled
+    given_points: Sequence[Compiled]
+
+
+class _Outline(NamedTuple):
+    targets: Set | None
+    arrow: Arrow
+    fewest: int
+    most: Size
 
 
 class _Open(Exception):
@@ -46,10 +52,10 @@ class _Open(Exception):
 
 
 class _Partial(LazySet):
-    def __init__(self, outline: _Outline) -> None:
-        self.is_map = outline.targets is not None
-        self.points = dict.fromkeys(outline.points)
-        self._carrier = frozenset(outline.points)
+    def __init__(self, points: Iterable[Value], is_map: bool) -> None:
+        self.is_map = is_map
+        self.points = dict.fromkeys(points)
+        self._carrier = frozenset(self.points)
         self.chosen: dict[Value, Value] = {}
 
     def _choice(self, point: Value) -> Value:
@@ -83,65 +89,97 @@ class _Partial(LazySet):
 def build(
     shape: Blueprint,
     candidates: Candidates,
-    families: Sequence[tuple[Compiled, Compiled]],
+    families: Sequence[Rules],
     points: Set,
     targets: Set | None,
     fewest: int | None,
     most: int | None,
     inputs: tuple[Value, ...],
 ) -> Iterator[Any]:
-    """Yields each candidate as a 1-tuple. A family is its instances' generator and its body."""
-    try:
-        if Arrow.TOTAL in shape.arrow and size(points) == inf:
-            raise endless_function()
-        points, cut = candidates.finite(points, element_type(shape.points))
-        if targets is not None and shape.targets:
-            targets, other = candidates.finite(targets, element_type(shape.targets))
-            cut = cut or other
-        if max(size(points), 0 if targets is None else size(targets)) > _MOST_CHOICES:
-            raise Undecided(f"{candidates.symbol.name} has too many possible values")
-    except Fault as fault:
-        yield fault.at(reference(candidates.symbol))
-        return
-    if cut:
-        yield cut
+    """Yields each candidate as a 1-tuple, and what else a watched solver yields."""
     constraints: list[Constraint] = []
-    for instances, body in families:
+    equations: list[Equation] = []
+    for instances, body, givens in families:
         for instance in instances(*inputs):
             # Constraints only serve to prune, so those that cannot be listed are left out.
             if isinstance(instance, Fault):
                 break
             if instance is not None:
                 constraints.append(partial(body, *inputs, *instance))
+                equations += [partial(given, *inputs, *instance) for given in givens]
             if candidates.watched:
                 yield None
-    choices = None if targets is None else ordered(targets)
-    outline = _Outline(
-        ordered(points), choices, shape.arrow, fewest or 0, inf if most is None else most
-    )
-    for outcome in _Builder(outline, constraints).candidates():
+    try:
+        domains, cut = _domains(shape, candidates, points, targets, equations)
+    except Fault as fault:
+        yield fault.at(reference(candidates.symbol))
+        return
+    if cut:
+        yield cut
+    outline = _Outline(targets, shape.arrow, fewest or 0, inf if most is None else most)
+    for outcome in _Builder(outline, domains).candidates(constraints):
         if outcome is not None:
             yield (outcome,)
         elif candidates.watched:
-            yield outcome
+            yield None
+
+
+def _domains(
+    shape: Blueprint,
+    candidates: Candidates,
+    points: Set,
+    targets: Set | None,
+    equations: list[Equation],
+) -> tuple[Domains, Fault | None]:
+    def listing(values: Set, of: Formula) -> tuple[list[Value], Fault | None]:
+        values, cut = candidates.finite(values, element_type(of))
+        if size(values) > _MOST_CHOICES:
+            raise Undecided(f"{candidates.symbol.name} has too many possible values")
+        return ordered(values), cut
+
+    if Arrow.TOTAL in shape.arrow and size(points) == inf:
+        raise endless_function()
+    keys, cut = listing(points, shape.points)
+    if targets is None or shape.targets is None:
+        return dict.fromkeys(keys, (ABSENT, PRESENT)), cut
+    given = _computed(keys, equations)
+    choices = [] if Arrow.TOTAL in shape.arrow else [ABSENT]
+    if len(given) < len(keys):
+        values, other = listing(targets, shape.targets)
+        choices, cut = choices + values, cut or other
+    return {key: [given[key]] if key in given else choices for key in keys}, cut
+
+
+def _computed(points: Sequence[Value], equations: list[Equation]) -> dict[Value, Value]:
+    """The values that equations give outright, which need not be among those that are tried."""
+    function = _Partial(points, is_map=True)
+    waiting: dict[Value, list[Equation]] = {}
+    while equations:
+        equation = equations.pop()
+        try:
+            for point, value in equation(function):
+                if point in function.points and point not in function.chosen:
+                    function.chosen[point] = value
+                    equations += waiting.pop(point, [])
+        except _Open as blocked:
+            waiting.setdefault(blocked.args[0], []).append(equation)
+        except Fault:
+            continue
+    return function.chosen
 
 
 class _Builder:
-    def __init__(self, outline: _Outline, constraints: Sequence[Constraint]) -> None:
+    def __init__(self, outline: _Outline, domains: Domains) -> None:
         self._outline = outline
-        self._constraints = constraints
-        self._value = _Partial(outline)
-        self._watchers: dict[Value, dict[Constraint, None]] = {p: {} for p in outline.points}
+        self._domains = domains
+        self._value = _Partial(domains, outline.targets is not None)
+        self._watchers: dict[Value, dict[Constraint, None]] = {point: {} for point in domains}
 
-    def candidates(self) -> Iterator[frozenset[Value] | None]:
+    def candidates(self, constraints: Iterable[Constraint]) -> Iterator[frozenset[Value] | None]:
         """Each value that no constraint rules out and, in between, None as a sign of life."""
-        outline, chosen = self._outline, self._value.chosen
-        choices: list[Value] = [PRESENT] if outline.targets is None else list(outline.targets)
-        if Arrow.TOTAL not in outline.arrow:
-            choices = [ABSENT, *choices]
-        domains: Domains = dict.fromkeys(outline.points, choices)
+        domains, chosen = self._domains, self._value.chosen
         viable = self._fits(domains)
-        for constraint in self._constraints:
+        for constraint in constraints:
             viable = viable and self._revise([constraint], domains)
             yield None
         stack: list[tuple[Value, Iterator[Value], Domains]] = []
@@ -169,8 +207,8 @@ class _Builder:
     def _fits(self, domains: Domains) -> bool:
         """Whether the size that is asked for, and every target, can still be had."""
         outline, chosen = self._outline, self._value.chosen.values()
-        if Arrow.SURJECTIVE in outline.arrow:
-            missing = set(outline.targets or ()).difference(chosen)
+        if Arrow.SURJECTIVE in outline.arrow and isinstance(outline.targets, frozenset):
+            missing = outline.targets.difference(chosen)
             if len(missing) > len(domains) or missing.difference(*domains.values()):
                 return False
         if not outline.fewest and outline.most == inf:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from collections.abc import Set as AbstractSet
 from functools import reduce
+from itertools import combinations
 from typing import NamedTuple
 
 from bcore.model.formula import Formula, Op, Symbol, reference, replace
@@ -21,6 +22,9 @@ OPPOSITES = {
 OPPOSITES |= {second: first for first, second in OPPOSITES.items()}
 
 TUPLES = (Op.PAIR, Op.RECORD)
+
+_PLAIN_SETS = (Op.SYMBOL, Op.INTERVAL, Op.UNIVERSE, Op.NATURAL, Op.NATURAL1)
+_MOST_DIFFERENT = 100
 
 
 class Case(NamedTuple):
@@ -129,6 +133,11 @@ def _finer(predicate: Formula, unknowns: AbstractSet[Symbol]) -> list[Formula]:
             return [part(Op.EQUAL, *sides) for sides in zip(left, right, strict=True)]
         case Op.EQUAL, (Formula(op=Op.BOOL) as truth, Formula(op=Op.VALUE, value=value)):
             return [truth.args[0] if value else negation(truth.args[0])]
+        case Op.EQUAL, (Formula(op=Op.CARD, args=(listing,)), Formula(op=Op.VALUE, value=count)):
+            if listing.op is Op.SET and 1 < len(listing.args) == count <= _MOST_DIFFERENT:
+                return [part(Op.NOT_EQUAL, *two) for two in combinations(listing.args, 2)]
+        case Op.SUBSET, (Formula(op=Op.SET, args=elements), whole) if whole.op in _PLAIN_SETS:
+            return [part(Op.MEMBER, element, whole) for element in elements]
         case Op.MEMBER, (element, whole) if is_open(element):
             match whole.op:
                 case Op.CARTESIAN | Op.STRUCT if element.op in TUPLES:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from math import inf, pow, prod
 from typing import NamedTuple
 
@@ -17,9 +17,10 @@ from bcore.model.formula import (
     reference,
 )
 from bcore.model.types import BOOL, INTEGER, STRING, GivenSet, PairType, RecordType, SetType, Type
+from bcore.runtime.expressions import Expressions
 from bcore.runtime.faults import Fault
 from bcore.runtime.folding import fold
-from bcore.runtime.lazy import Value, known_size
+from bcore.runtime.lazy import known_size
 from bcore.runtime.solver.rewriting import components, element_type, node, type_of
 
 TYPICAL = 16.0
@@ -82,6 +83,11 @@ def sources(conjunct: Formula, is_open: Callable[[Formula], bool]) -> Iterator[S
         case Op.MEMBER, (element, whole) if not is_open(whole):
             for source in _inside(element, whole, is_open):
                 yield source._replace(exact=element.op is Op.SYMBOL)
+        case Op.MEMBER, (relation, Formula(op=Op.RELATIONS) as space) if not is_open(relation):
+            sides = (Arrow.TOTAL, Op.DOMAIN), (Arrow.SURJECTIVE, Op.RANGE)
+            for (trait, side), values in zip(sides, space.args, strict=True):
+                if trait in space.value:
+                    yield from sources(node(Op.EQUAL, values, _side(side, relation)), is_open)
         case Op.SUBSET | Op.STRICT_SUBSET, (part, whole) if not is_open(whole):
             for source in _within(part, whole, is_open):
                 yield source._replace(exact=part.op is Op.SYMBOL and conjunct.op is Op.SUBSET)
@@ -132,6 +138,9 @@ def _inside(
             items = _side(Op.RANGE, node(Op.GENERAL_UNION, whole, type_=element.type))
             for piece in pieces:
                 yield from _inside(piece, slices if piece.type == element.type else items, is_open)
+        case Op.INTERVAL, ends if whole.op is Op.SET and len(whole.args) == 1:
+            for end, op in zip(ends, (Op.MIN, Op.MAX), strict=True):
+                yield from _inside(end, _extreme(op, whole.args[0]), is_open)
         case Op.RECORD, fields:
             record = Symbol("record", whole.span, type_of(element))
             member = node(Op.MEMBER, reference(record), whole)
@@ -167,6 +176,14 @@ def _singleton(element: Formula) -> Formula:
     return node(Op.SET, element, type_=SetType(type_of(element)))
 
 
+def _extreme(op: Op, values: Formula) -> Formula:
+    """What an end of an interval with these values can be."""
+    span, type_ = values.span, values.type
+    is_empty = node(Op.EQUAL, values, Formula(Op.SET, (), span, type_))
+    end = _singleton(node(op, values, type_=INTEGER))
+    return node(Op.IF, is_empty, Formula(Op.UNIVERSE, (), span, type_), end, type_=type_)
+
+
 def _slices(sequences: Formula) -> Formula:
     """All the runs of items in some sequences."""
     span, type_ = sequences.span, element_type(sequences)
@@ -186,16 +203,17 @@ def _slices(sequences: Formula) -> Formula:
 class Sizes:
     """Guesses at compile time. They steer the plan, and never decide a result."""
 
-    def __init__(self, known: Mapping[Symbol, Value], hidden: Iterable[Symbol]) -> None:
-        self._known = dict(known)
+    def __init__(self, expressions: Expressions, hidden: Iterable[Symbol]) -> None:
+        """The values of `hidden` symbols are not known until run time."""
+        self._known = dict(expressions.context.known)
         self._hidden = set(hidden)
-        self._defined: dict[Symbol, float] = {}
+        self._defined = expressions.sizes
 
     def define(self, symbol: Symbol, value: Formula) -> None:
         if (folded := fold(value, self._known, self._hidden)) is not None:
             self._known[symbol] = folded
             self._hidden.discard(symbol)
-        elif isinstance(symbol.type, SetType):
+        if isinstance(symbol.type, SetType):
             self._defined[symbol] = self.of(value)
 
     def of(self, values: Formula) -> float:

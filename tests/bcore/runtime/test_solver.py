@@ -116,6 +116,15 @@ def test_the_solutions_are_those_found_by_trying_all_values(solver, seed):
         ("n, f", "n : 3..4 & f : 1..n --> NATURAL & !i.(i : 1..n => f(i) = i)", 2),
         ("f", "f : 0..90 --> NATURAL & f(0) = 1 & !i.(i : 1..90 => f(i) = 3 * f(i - 1))", 1),
         ("f", "f : POW(INTEGER * BOOL) <-> BOOL & f = %s.(s : seq(BOOL) | s(1))", 1),
+        ("n, f", "f : 1..n >-> NATURAL & f = %i.(i : 1..100 | 200 - i)", 1),
+        ("a, b, c", "{a, b, c} <: 1..4 & card({a, b, c}) = 3", 24),
+        ("s, f, x", "s = BOOL * NATURAL & f = %p.(p : s | prj2(p)) & x = f(TRUE, 99)", 1),
+        (
+            "a, sum",
+            "sum : POW(BOOL) +-> NATURAL & a : BOOL --> 5..6 & sum({}) = 0"
+            " & !(s, b).(s <: BOOL & b /: s => sum(s \\/ {b}) = sum(s) + a(b))",
+            4,
+        ),
         ("x, y", "x < y & y < x", 0),
         (
             ", ".join(f"b{i}" for i in range(60)),

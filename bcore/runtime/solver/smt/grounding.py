@@ -316,7 +316,7 @@ class Grounder:
                     return symbol, [(self.value(value, values), True)]
         found = [(s.symbol, s.values) for part in parts for s in sources(part, is_open)]
         found += [(symbol, whole_type(symbol)) for symbol in unbound]
-        sizes = Sizes(self._expressions.context.known, values)
+        sizes = Sizes(self._expressions, values)
         for symbol, whole in sorted(found, key=lambda source: sizes.of(source[1])):
             try:
                 return symbol, self.algebra.distinct(self.algebra.merged(self.value(whole, values)))

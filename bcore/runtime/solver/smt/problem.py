@@ -48,7 +48,7 @@ class Problem:
         self._algebra, self._script = self._grounder.algebra, self._grounder.script
         self._values = dict(inputs)
         self._open = dict.fromkeys(unknowns)
-        self._sizes = Sizes(expressions.context.known, {*inputs, *unknowns})
+        self._sizes = Sizes(expressions, {*inputs, *unknowns})
         self._unbounded: dict[Term, Truth] = {}
         """Integers with no bounds, and the condition under which each is part of a value."""
         self.declared: dict[Symbol, Symbolic] = {}
