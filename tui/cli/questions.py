@@ -62,7 +62,7 @@ def _to_ask(
 
 
 def _deadlocked(run: Run, states: int) -> Answer:
-    count = run.ask(Reachable.deadlocked).states
+    count = run.ask(Reachable.deadlocks)
     return Answer([f"Deadlocked: {count:,} of {counted(states, 'state')}"], {"deadlocked": count})
 
 
