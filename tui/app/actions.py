@@ -91,7 +91,7 @@ SCOPES = {
                "Fire the selected operation so that a predicate holds", 7),
     ),
     "filter": _scope(
-        "Operations and State panes",
+        "Operations and State panes, and the list of models",
         Action("filter", "slash", "filter", "Show only the names that contain some text", 7),
     ),
     "tree": _scope(

@@ -77,8 +77,12 @@ class Application(App[None], inherit_bindings=False):
     def on_ready(self) -> None:
         (self._opening or self.workbench.action_open)()
         self.set_interval(TICK, self._tick)
-        self.set_interval(FILE_CHECKS, self.workspace.reload_if_saved)
+        self.set_interval(FILE_CHECKS, self._check_files)
         self.redraw()
+
+    def _check_files(self) -> None:
+        if len(self.screen_stack) == 1:  # A dialog is about the machine as it was.
+            self.workspace.reload_if_saved()
 
     def finish(self) -> None:
         self.finished = True
@@ -124,6 +128,8 @@ class Application(App[None], inherit_bindings=False):
 
     def redraw(self) -> int:
         """Bring every widget up to date. Gives about how many bytes that sends."""
+        if not self.is_running:
+            return 0  # Timers and dialogs may still call while the screens are taken down.
         evaluator = self.workspace.evaluator
         evaluator.poll()
         self.stale = False
@@ -135,6 +141,8 @@ class Application(App[None], inherit_bindings=False):
 
     def _tick(self) -> None:
         """Draw what has happened without a key. A running search is drawn at a bounded rate."""
+        if not self.is_running:
+            return
         workspace = self.workspace
         evaluator, search = workspace.evaluator, workspace.search
         self.stale |= evaluator.poll() or bool(evaluator.busy_with)

@@ -108,10 +108,13 @@ class Evaluator:
         for key in [key for key, job in self._lookups.items() if job.outcome is CANCELLED]:
             del self._lookups[key]
 
-    def close(self) -> None:
+    def clear(self) -> None:
+        """End every job, deliver nothing, and forget all results."""
         with self._lock:
             for job in [*self._waiting, *self._running]:
                 self._end(job, CANCELLED)
+        self._tasks.clear()
+        self._lookups.clear()
 
     @property
     def idle(self) -> bool:
@@ -153,6 +156,8 @@ class Evaluator:
                 job.thread = threading.get_ident()
             try:
                 outcome = job.compute()
+            except OSError as error:
+                outcome = Missing(error.strerror or str(error), error)
             except Exception as error:
                 outcome = Missing(str(error) or type(error).__name__, error)
             self._end(job, outcome)

@@ -42,12 +42,7 @@ def live(
         if not app.finished:
             _keep_search(workspace)
         workspace.close()
-    say(
-        *(
-            f"The search goes on. To get it back: bscope attach {id}"
-            for id in workspace.left_running
-        )
-    )
+    say(*(f"To get back to the search: bscope attach {run}" for run in workspace.kept_runs))
     if not app.finished:
         return Status.UNFINISHED
     if workspace.problem and not workspace.session:
@@ -57,8 +52,9 @@ def live(
 
 
 def _terminal_has_unicode() -> bool:
-    """Python writes UTF-8 even in the C locale, so the locale's name has to be asked."""
-    names = (os.environ.get(name) for name in ("LC_ALL", "LC_CTYPE", "LANG"))
+    """The locale's name is asked, since in the C locale Python turns to UTF-8 by itself."""
+    variables = ("LC_ALL", "LANG") if sys.flags.utf8_mode else ("LC_ALL", "LC_CTYPE", "LANG")
+    names = map(os.environ.get, variables)
     locale = next(filter(None, names), "UTF-8")
     return all("utf8" in name.lower().replace("-", "") for name in (locale, sys.stdout.encoding))
 
@@ -66,7 +62,7 @@ def _terminal_has_unicode() -> bool:
 def _keep_search(workspace: Workspace) -> None:
     """Even a finished one: the line may have been dead for longer than it took."""
     with suppress(EngineError):
-        workspace.leave_search()
+        workspace.keep_search()
 
 
 def _hang_up(app: Application) -> None:

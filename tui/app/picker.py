@@ -21,10 +21,17 @@ _FIRST_SENTENCE = re.compile(r"\s*(?:/\*|//)\s*(.*?)(?:[.:]\s|\*/|\n)")
 class Picker(Chooser):
     """With no model open there is nothing to go back to, so closing it quits."""
 
-    def __init__(self, choices: list[Choice]) -> None:
-        super().__init__("Open a model", choices, "open", typed=len(choices) > 2 * self.LINES)
+    SCOPES = ("filter", "dialog")
+
+    def __init__(self, choices: list[Choice], typed: bool = False) -> None:
+        super().__init__("Open a model", choices, "open", typed)
+
+    def action_filter(self) -> None:
+        self.finish(partial(self.application.open, Picker(self._choices, typed=True)))
 
     def label(self, action: Action) -> str:
+        if action.id == "filter" and self.field:
+            return ""
         return "quit" if action.id == "close" and self._first else super().label(action)
 
     def action_close(self) -> None:

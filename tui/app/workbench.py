@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -13,11 +13,11 @@ from textual.screen import Screen
 from bcore.animation.animator import Step
 from bcore.animation.problems import ACTION, DEADLOCK, Problem
 from bcore.animation.replay import record, replay
-from bcore.model.machine import Operation
 from symbolic.engine import EngineError, attach
-from tui.app.actions import Action, Responder, key_names, offered
+from tui.app.actions import Action, Responder
 from tui.app.animator.view import AnimatorView
 from tui.app.help import Help
+from tui.app.palette import action_choices, operation_choices
 from tui.app.panel.options import Options
 from tui.app.panel.search import Search
 from tui.app.panel.view import PanelView
@@ -33,7 +33,6 @@ from tui.app.widgets.view import View
 from tui.hunt import Request
 
 _SPREAD_WIDTH, _SPREAD_HEIGHT = 130, 36
-_NOT_IN_PALETTE = {"pane", "palette", "escape", "next_pane", "previous_pane", "unfold"}
 
 
 class Workbench(Screen[None], Part, Responder):
@@ -107,8 +106,6 @@ class Workbench(Screen[None], Part, Responder):
     def obstacle(self, action: str) -> str:
         if action in ("search", "configure") and not self.workspace.searchable:
             return "No machine is loaded."
-        if action == "search" and self.workspace.problem and not self.workspace.searching:
-            return "The model has errors. Mend and save it first."
         if action in ("next_pane", "previous_pane", "pane") and not self._has_view:
             return "There is no other pane."
         if action == "switch" and not self.workspace.search:
@@ -178,7 +175,10 @@ class Workbench(Screen[None], Part, Responder):
         self.application.open(Options())
 
     def start_search(self, from_here: bool = False) -> None:
-        self._after_search("start the new one", partial(self.workspace.start_search, from_here))
+        if self.workspace.problem:
+            self.workspace.say("The model has errors. Mend and save it first.")
+        else:
+            self._after_search("start the new one", partial(self.workspace.start_search, from_here))
 
     def show_trace(self, steps: list[Step], problem: Problem | None = None) -> None:
         """Open a trace of the search's machine in the animator, at its last state."""
@@ -260,33 +260,10 @@ class Workbench(Screen[None], Part, Responder):
         self.application.open(Help(self.pane, self.responders()))
 
     def action_palette(self) -> None:
-        choices = [*self._commands(), *self._operations(), *self.application.theme_choices()]
-        choices += model_choices(self._open)
+        choices = [
+            *action_choices(self),
+            *operation_choices(self),
+            *self.application.theme_choices(),
+            *model_choices(self._open),
+        ]
         self.application.open(Chooser("Commands", choices, "run", typed=True))
-
-    def _commands(self) -> Iterator[Choice]:
-        others = [self.animation, self.panel, self.animation.operations]
-        responders = [*self.responders(), *(others if self.workspace.session else ())]
-        for responder, action in offered(list(dict.fromkeys(responders))):
-            if action.id not in _NOT_IN_PALETTE and not hasattr(Pane, f"action_{action.id}"):
-                run = partial(self._command, responder, action)
-                usable = not responder.obstacle(action.id)
-                yield Choice(
-                    action.label, run, action.tooltip, key_names(action)[0], "Actions", usable
-                )
-
-    def _command(self, responder: Responder, action: Action) -> None:
-        if isinstance(responder, View | Pane) and not responder.obstacle(action.id):
-            self.reveal(responder.current if isinstance(responder, View) else responder)
-        self.application.perform(responder, action)
-
-    def _operations(self) -> Iterator[Choice]:
-        pane = self.animation.operations
-
-        def go_to(operation: Operation) -> None:
-            self.reveal(pane)
-            pane.point_at(operation)
-
-        if session := self.workspace.session:
-            for operation in session.animator.operations(session.state):
-                yield Choice(operation.name, partial(go_to, operation), group="Operations")

@@ -44,7 +44,7 @@ class Workspace:
         self.watches: list[str] = []
         self.search: Search | None = None
         self.previous_search: Search | None = None
-        self.left_running: list[str] = []
+        self.kept_runs: set[str] = set()
         self.message = Text()
         self._settings = settings
         self._attached: tuple[Request, Run] | None = None
@@ -82,12 +82,11 @@ class Workspace:
 
     def attach(self, request: Request, run: Run) -> None:
         """Open the model of a detached search, and then follow that."""
-        self._begin(
-            replace(request, limits=Limits(), hosts=Hosts(), fingerprint=""), (request, run)
-        )
+        plan = replace(request, limits=Limits(), hosts=Hosts(), fingerprint="")
+        self._begin(plan, (request, run))
 
     def _begin(self, plan: Request, attached: tuple[Request, Run] | None) -> None:
-        self.evaluator.close()
+        self.evaluator.clear()
         self._drop_search()
         if self._attached:
             self._attached[1].close()
@@ -162,9 +161,11 @@ class Workspace:
     def start_search(self, from_here: bool) -> None:
         plan, session = self.plan, self.session
         steps = session.history.trace() if session and from_here else []
-        self._launch(
-            lambda: replace(plan, origin=record(session.animator, steps) if session else ())
-        )
+
+        def request() -> Request:
+            return replace(plan, origin=record(session.animator, steps) if session else ())
+
+        self._launch(request)
 
     def _launch(self, request: Callable[[], Request], run: Run | None = None) -> None:
         session = self.session
@@ -179,10 +180,15 @@ class Workspace:
 
         self.attempt("the search", prepare, follow)
 
-    def leave_search(self) -> None:
-        """Let it go on by itself. Raises EngineError."""
+    def keep_search(self) -> None:
+        """Let it outlive the app. Safe in a signal handler. Raises EngineError."""
         if self.search and (run_id := self.search.detach()):
-            self.left_running.append(run_id)
+            self.kept_runs.add(run_id)
+
+    def leave_search(self) -> None:
+        """Let it go on unwatched. Raises EngineError."""
+        self.keep_search()
+        self._drop_search()
 
     def _drop_search(self) -> None:
         """Its engine is ended in the background, unless it was left running."""
@@ -191,7 +197,7 @@ class Workspace:
             self.search = None
 
     def close(self) -> None:
-        self.evaluator.close()
+        self.evaluator.clear()
         if self.search:
             self.search.close()
 

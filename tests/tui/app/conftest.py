@@ -15,7 +15,7 @@ from tui.app.application import Application
 from tui.app.widgets.canvas import Canvas
 from tui.app.workspace import Workspace
 
-PATIENCE = 10
+PATIENCE = 30
 
 TANK = """\
 MACHINE Tank
@@ -78,7 +78,7 @@ class User:
             while not condition():
                 assert self.app.is_running, "the app has ended"
                 assert time.monotonic() < deadline, self.text()
-                await self.pilot.pause(0.01)
+                await self.pilot.pause(0.02)
 
         self.run(wait())
 

@@ -70,6 +70,21 @@ def test_constants_are_chosen_by_what_tells_them_apart(start):
     user.sees("+ x 0 Constants same 7 top 2", within="State")
 
 
+def test_infinite_constants_are_told_apart_without_being_listed(start):
+    head = "CONSTANTS c, f PROPERTIES c : 1..2 & f = %n.(n : NATURAL | n + c)"
+    user = start(machine("up = x := f(x)", head=head))
+    user.press("j", "enter", "enter", "enter", "less_than_sign", "g", "enter", "left", "j", "enter")
+    user.press("greater_than_sign")
+    user.sees("● x 2 was 0", within="State")
+
+
+def test_parameters_lose_their_names_before_their_values(start):
+    guard = "the_long_source : 1..2 & the_long_target = 7"
+    user = start(machine(f"pour(the_long_source, the_long_target) = PRE {guard} THEN skip END"))
+    user.press("enter")
+    user.sees("pour(1, 7) same ▶ pour(2, 7) same")
+
+
 def test_a_million_steps_are_paged_and_found_by_predicate(start):
     user = start(machine("put(v) = PRE v : 1..1000000 THEN x := v END"))
     user.press("enter", "G")

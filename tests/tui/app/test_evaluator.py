@@ -10,7 +10,7 @@ from tui.app.evaluator import CANCELLED, PENDING, REMEMBERED, Evaluator
 def evaluator():
     evaluator = Evaluator()
     yield evaluator
-    evaluator.close()
+    evaluator.clear()
 
 
 def until(evaluator, condition):

@@ -85,7 +85,7 @@ def test_a_hunt_outlives_its_connection(terminal, model, endless):
 
 
 def test_quitting_leaves_the_terminal_as_it_was_and_no_search_behind(terminal, model, endless):
-    app = terminal(model(endless), LC_ALL="C")
+    app = terminal(model(endless), LC_ALL="", LC_CTYPE="", LANG="C")
     app.send(b"", then=b"INITIALISATION")
     app.send(b"s", then=b"running")
     app.send(b"q\r", then=LEAVE_SCREEN)

@@ -56,6 +56,22 @@ def test_the_picker_offers_files_and_examples(start, model):
     user.sees("missing.mch: error:")
 
 
+def test_the_picker_is_filtered(start):
+    user = start(None)
+    user.press("slash")
+    user.enter("overdr")
+    user.sees("Overdraft step 0")
+
+
+def test_a_model_for_prob_can_only_be_searched(start, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    user = start("---- MODULE Clock ----\n====", name="Clock.tla")
+    user.sees("searched but not animated")
+    user.press("s")
+    user.sees("can only be read by ProB")
+    assert "complete" not in user.text()
+
+
 def test_q_quits_the_picker(start):
     user = start(None)
     user.press("q")

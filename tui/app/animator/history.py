@@ -9,7 +9,8 @@ from rich.text import Text
 from bcore.animation.animator import Animator, State, Step
 from bcore.animation.history import Visit
 from tui.app.animator.base import AnimatorPane
-from tui.app.animator.values import SHOWN_CHARACTERS, changes, effect
+from tui.app.animator.listing import Call
+from tui.app.animator.values import changes, effect
 from tui.app.evaluator import Missing
 from tui.app.widgets.pane import LazyRows, Row
 
@@ -41,10 +42,13 @@ class HistoryPane(AnimatorPane):
         lead = Text.assemble(number, ("● ", "focus") if index == depth else "  ")
         if not (visit.step and visit.parent):
             return Row(lead.append("start", "muted"), visit, item=visit)
-        text = self.workspace.evaluator.lookup(
+        described = self.workspace.evaluator.lookup(
             "the history", _describe, self.session.animator, visit.parent.state, visit.step
         )
-        text = Text(visit.step.operation.name) if isinstance(text, Missing) else text.copy()
+        text = Text(visit.step.operation.name)
+        if not isinstance(described, Missing):
+            call, changed = described
+            text = Text.assemble(call.text(self.columns - len(lead)), " " * bool(changed), changed)
         if index > depth:
             text.stylize("muted")
         siblings = list(visit.parent.branches.values())
@@ -63,10 +67,7 @@ class HistoryPane(AnimatorPane):
         self.session.history.go_to(self.selected.item)
 
 
-def _describe(animator: Animator, state: State, step: Step) -> Text:
+def _describe(animator: Animator, state: State, step: Step) -> tuple[Call, Text]:
     """A step without parameters is told from its like by what it changed."""
-    name = step.operation.name
-    text = Text.assemble(name, (str(step)[len(name) : SHOWN_CHARACTERS], "value"))
-    if state.initialised and not step.parameters:
-        text += Text(" ") + effect(changes(animator, state, step.target))
-    return text
+    vague = state.initialised and not step.parameters
+    return Call.of(step), effect(changes(animator, state, step.target) if vague else ())

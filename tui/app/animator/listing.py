@@ -14,9 +14,30 @@ from bcore.runtime.faults import Fault
 from tui.app.animator.values import SHOWN_CHARACTERS, changes, effect
 
 
+class Call(NamedTuple):
+    """A step with its parameters and results, and the same without their names."""
+
+    name: str
+    named: str
+    bare: str
+
+    @classmethod
+    def of(cls, step: Step) -> Call:
+        name = step.operation.name
+        parameters, results = (
+            ", ".join(texts.values()) for texts in (step.parameter_texts, step.result_texts)
+        )
+        bare = (parameters and f"({parameters})") + (results and f" --> {results}")
+        return cls(name, str(step)[len(name) : SHOWN_CHARACTERS], bare[:SHOWN_CHARACTERS])
+
+    def text(self, room: int) -> Text:
+        fits = len(self.name) + len(self.named) <= room
+        return Text.assemble(self.name, (self.named if fits else self.bare, "value"))
+
+
 class Offer(NamedTuple):
     step: Step
-    call: str
+    call: Call
     difference: Text
     """Only where other steps have the same call: what this one does otherwise."""
 
@@ -34,7 +55,7 @@ def list_steps(animator: Animator, state: State, operation: Operation, limit: in
     namesakes = defaultdict(list)
     for step in shown:
         if isinstance(step, Step):
-            namesakes[str(step)[:SHOWN_CHARACTERS]].append(step)
+            namesakes[Call.of(step)].append(step)
     offers = [
         Offer(step, call, difference)
         for call, steps in namesakes.items()

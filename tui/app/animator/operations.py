@@ -134,9 +134,9 @@ class OperationsPane(AnimatorPane, Filtered):
         return self._limits.get((self.session.state, operation), FIRST_STEPS)
 
     def _offer(self, offer: Offer) -> tuple[Text, str]:
-        name, target = offer.step.operation.name, offer.step.target
-        call = (offer.call.removeprefix(name), "value")
-        text = Text.assemble(("▶ ", "enabled"), name, call, " " * bool(offer.difference))
+        target = offer.step.target
+        call = offer.call.text(self.columns - len("▶  seen"))
+        text = Text.assemble(("▶ ", "enabled"), call, " " * bool(offer.difference))
         aside = "same" if target == self.session.state else "seen" * (target in self.session.seen)
         return text + offer.difference, aside
 

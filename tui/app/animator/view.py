@@ -17,6 +17,7 @@ from tui.app.animator.preview import PreviewPane
 from tui.app.animator.source import SourcePane
 from tui.app.animator.state import StatePane
 from tui.app.animator.watches import WatchesPane
+from tui.app.evaluator import Missing
 from tui.app.session import Session
 from tui.app.widgets.dialogs import Prompt
 from tui.app.widgets.files import FilePrompt, SavePrompt
@@ -111,10 +112,12 @@ class AnimatorView(View):
                 if length > 1 and not all(v.holds for v in animator.invariants(state)):
                     break
 
-        def arrive(_: object) -> None:
+        def arrive(missing: Missing | None) -> None:
             session.history.go_to(start)
             session.take(list(steps))
-            if length > 1 or not steps:
+            if missing and missing.error:
+                self.workspace.complain(f"The walk has ended: {missing.reason}")
+            elif length > 1 or not steps:
                 self.workspace.say(f"Took {counted(len(steps), 'random step')}.")
 
         # A cancelled walk still counts as far as it got.

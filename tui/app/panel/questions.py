@@ -13,10 +13,12 @@ from symbolic.search import Reachable
 from symbolic.search.answers import Matches, Values
 from tui.app.actions import Action
 from tui.app.animator.highlight import highlighted
-from tui.app.evaluator import CANCELLED, Missing
+from tui.app.evaluator import CANCELLED, PENDING, Missing
 from tui.app.panel.base import PanelPane
 from tui.app.widgets.tree import Node, TreePane, absence, remark
 from tui.app.words import number
+
+ANSWER = "answer"
 
 
 class QuestionsPane(PanelPane, TreePane):
@@ -45,6 +47,11 @@ class QuestionsPane(PanelPane, TreePane):
             yield Node(question, words, "", partial(self._answer, show, question))
         yield remark("Press a to ask about a predicate of your own.")
 
+    def ask(self, predicate: str) -> None:
+        questions = self.search.questions
+        questions[:] = [*(other for other in questions if other != predicate), predicate]
+        self.seek((predicate, ANSWER))
+
     def note(self) -> Text | str:
         finished = self.search.finished
         partly = finished and not finished.complete
@@ -56,15 +63,16 @@ class QuestionsPane(PanelPane, TreePane):
         answer = self.workspace.evaluator.lookup(
             "a question", self.search.ask, question, *arguments
         )
-        if answer is CANCELLED:
-            return [Node("retry", Text("cancelled; Enter asks again", "muted"), item=answer)]
+        if answer in (PENDING, CANCELLED):
+            words = answer.reason + "; Enter asks again" * (answer is CANCELLED)
+            return [Node(ANSWER, Text(words, "muted"), item=answer)]
         return [absence(answer)] if isinstance(answer, Missing) else show(answer)
 
     def _matches(self, matches: Matches) -> Iterator[Node]:
         total = f" of {number(self.search.progress.states)} states"
         text = Text.assemble((number(matches.states), "changed"), total)
         hint = Text("Enter shows one" if matches.trace else "", "muted")
-        yield Node("count", text, hint, open=True, item=matches.trace)
+        yield Node(ANSWER, text, hint, open=True, item=matches.trace)
 
     def _enabling(self, counts: dict[str, int]) -> Iterator[Node]:
         for name, count in sorted(counts.items(), key=lambda pair: pair[1] > 0):

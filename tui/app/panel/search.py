@@ -51,6 +51,7 @@ class Search:
         self._run = attached
         self._stopping = self._leaving = self._news = False
         self._replayed = 0
+        self._launched = threading.Event()
         self._asker = ThreadPoolExecutor(1)
         self._thread = threading.Thread(target=self._follow, daemon=True)
         self._thread.start()
@@ -128,12 +129,10 @@ class Search:
 
     def detach(self) -> str | None:
         """Let the engine go on without us. Gives the id under which it can be found again."""
+        self._launched.wait(_FAREWELL)
+        run_id = self._run.detach() if self._run else None
         self._leaving = True
-        if not self._run:
-            self._thread.join(_FAREWELL)
-        if self._run and self.paused:
-            self.toggle_pause()
-        return self._run.detach() if self._run else None
+        return run_id
 
     def close(self) -> None:
         if not (self._leaving or self.finished):
@@ -149,6 +148,8 @@ class Search:
         except (InputError, EngineError) as error:
             self._take(Finished(False, str(error), []))
             return
+        finally:
+            self._launched.set()
         if self._stopping:
             self.stop()
         while not (self.finished or self._leaving):

@@ -72,8 +72,7 @@ class PanelView(View):
         assert animator
 
         def ask(text: str, _: object) -> None:
-            questions[:] = [*(other for other in questions if other != text), text]
-            self.questions.seek((text, "count"))
+            self.questions.ask(text)
             self.application.workbench.reveal(self.questions)
 
         self.application.open(

@@ -54,10 +54,12 @@ class StatusLine(Canvas):
         if not search:
             return Text()
         mark, words, role = search.standing()
+        if search.outdated and search.finished:
+            return Text.assemble(("search: ", "muted"), ("! out of date", "warning"))
         found = (f"{len(search.findings)} found  " if search.findings else "", "violated")
         standing, label = (f"{mark or spinner()} {words}", role), ("search: ", "muted")
         states = (
-            f"{number(search.progress.states, 11)} state{'s' * (search.progress.states != 1)}  "
+            f"{number(search.progress.states, 15)} state{'s' * (search.progress.states != 1)}  "
         )
         forms = ([label, states, found, standing], [label, found, standing], [found, standing])
         texts = [Text.assemble(*form) for form in forms]

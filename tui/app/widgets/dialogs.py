@@ -146,7 +146,7 @@ class Chooser(Dialog):
     def rows(self) -> list[Row]:
         choices = self.choices()
         longest = max((len(choice.name) for choice in choices if choice.about), default=0)
-        width = min(longest, self.body.columns // 3)
+        width = min(longest, self.body.columns // 2)
         rows, group = [], ""
         for choice in choices:
             if choice.group != group:
