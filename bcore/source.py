@@ -40,11 +40,9 @@ class Span(NamedTuple):
 
     @property
     def place(self) -> str:
-        if passed := [name for offset, name in self.source.landmarks if offset <= self.start]:
-            return f"{self.source.name}:{passed[-1]}"
-        if not self.source.text:
-            return self.source.name
-        return f"{self.source.name}:{self.line}:{self.column}"
+        passed = [name for offset, name in self.source.landmarks if offset <= self.start]
+        position = passed[-1:] or ([str(self.line), str(self.column)] if self.source.text else [])
+        return printable(":".join([self.source.name, *position]))
 
     @property
     def text(self) -> str:

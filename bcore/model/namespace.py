@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 from bcore.model.development import Development, Instance
@@ -76,11 +76,14 @@ class Namespace:
 
     def _background(self, instance: Instance) -> Scope:
         """What an instance sees only by way of others. B hides it, but it can do no harm."""
-        scope = Scope(self._predefined)
-        for link in instance.seen + instance.included:
-            scope.entries |= self._all_visible(link.instance)
-        if instance.abstraction:
-            scope.entries |= self._all_visible(instance.abstraction)
+        others = [link.instance for link in instance.seen + instance.included]
+        scope, ambiguous = Scope(self._predefined), set()
+        for other in filter(None, [*others, instance.abstraction]):
+            for name, meaning in self._all_visible(other).items():
+                if not _same(scope.entries.setdefault(name, meaning), meaning):
+                    ambiguous.add(name)
+        for name in ambiguous:
+            del scope.entries[name]
         if instance.strings_library:
             scope.entries |= strings_constants(instance.strings_library.span)
         return scope
@@ -131,27 +134,21 @@ class Namespace:
         """A variable that the abstraction has as well is the same one."""
         component, abstraction = instance.component, instance.abstraction
         kept = self._concrete[abstraction] if abstraction else []
-        abstract, concrete = (
-            [
-                self._variable(name, instance, inherited, own)
-                for name in instance.definitions.names(names)
-            ]
-            for names in (component.variables, component.concrete_variables)
-        )
-        self.variables[instance] = list(dict.fromkeys(filter(None, kept + abstract + concrete)))
-        self._concrete[instance] = list(filter(None, kept + concrete))
 
-    def _variable(
-        self, name: Symbol, instance: Instance, inherited: _Names, own: _Names
-    ) -> Symbol | None:
-        if self._is_taken(own, name.name, name.span):
-            return None
-        known = inherited.get(name.name)
-        if known is None or known.op is not Op.SYMBOL or known.value in self.constants:
-            known = reference(self._typer.symbol(instance.prefix + name.name, name.span))
-        own[name.name] = known
-        symbol: Symbol = known.value
-        return symbol
+        def declare(names: list[Symbol]) -> Iterator[Symbol]:
+            for name in instance.definitions.names(names):
+                if self._is_taken(own, name.name, name.span):
+                    continue
+                known = inherited.get(name.name)
+                if known is None or known.op is not Op.SYMBOL or known.value in self.constants:
+                    known = reference(self._typer.symbol(instance.prefix + name.name, name.span))
+                own[name.name] = known
+                yield known.value
+
+        abstract = list(declare(component.variables))
+        concrete = list(declare(component.concrete_variables))
+        self.variables[instance] = list(dict.fromkeys(kept + abstract + concrete))
+        self._concrete[instance] = kept + concrete
 
     def _with_included(self, instance: Instance, own: _Names) -> _Names:
         names = dict(own)

@@ -8,7 +8,7 @@ from typing import Any
 
 from bcore.model.formula import Formula, Op, Symbol, conjuncts, literal
 from bcore.model.types import INTEGER, STRING
-from bcore.source import Span, error_at
+from bcore.source import Span, error_at, printable
 from bcore.syntax.chains import chain, tuple_of
 from bcore.syntax.hints import unclosed_message
 from bcore.syntax.limits import MAX_DIGITS
@@ -120,7 +120,7 @@ class FormulaBuilder:
     def labelled(self, _: Span, pragma: Token, predicate: Phrase) -> Formula:
         formula = as_formula(predicate)
         for conjunct in conjuncts(formula):
-            self._labels.setdefault(conjunct.span, pragma_text(pragma))
+            self._labels.setdefault(conjunct.span, printable(pragma_text(pragma)))
         return formula
 
     def substituted(
@@ -183,7 +183,10 @@ def _unescaped(text: str) -> str:
 
 
 def _identifier(token: Token) -> str:
-    return unquoted(token.text) if token.kind == "QUOTED_NAME" else token.text
+    name = unquoted(token.text) if token.kind == "QUOTED_NAME" else token.text
+    if not name.isprintable():
+        raise error_at("a name cannot hold control characters", token.span)
+    return name
 
 
 def _declared(name: str, span: Span) -> Symbol:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from bcore.source import Diagnostic, InputError, Span
+from bcore.source import InputError, Span, error_at
 
 MAX_FILE_SIZE = 16 << 20
 MAX_NESTING = 1_000
@@ -21,7 +21,7 @@ _FRAMES_PER_LEVEL = 12
 
 def too_deep(span: Span) -> InputError:
     message = f"this is nested more than {MAX_NESTING:,} levels deep"
-    return InputError(Diagnostic(message, span, "split it into smaller parts"))
+    return error_at(message, span, "split it into smaller parts")
 
 
 def make_room_for_nesting() -> None:

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from bcore.model.formula import Formula, Op, Symbol
-from bcore.source import Diagnostic, InputError, Span
+from bcore.source import Span, error_at
 
 
 class Kind(Enum):
@@ -119,9 +119,7 @@ def as_formula(phrase: Phrase) -> Formula:
     if isinstance(phrase, Formula):
         return phrase
     hint = "as part of a formula, an IF needs an ELSE" if phrase.kind is Kind.IF else ""
-    raise InputError(
-        Diagnostic("expected a formula, but this is a substitution", phrase.span, hint)
-    )
+    raise error_at("expected a formula, but this is a substitution", phrase.span, hint)
 
 
 def as_statement(phrase: Phrase) -> Statement:
@@ -145,4 +143,4 @@ def as_statement(phrase: Phrase) -> Statement:
             return Statement(Kind.ANY, span, (condition,), (as_statement(body),), (), phrase.bound)
     hints = {Op.EQUAL: "an assignment is written with :=", Op.AND: "join substitutions with ||"}
     hint = hints.get(phrase.op, "")
-    raise InputError(Diagnostic("expected a substitution, but this is a formula", span, hint))
+    raise error_at("expected a substitution, but this is a formula", span, hint)

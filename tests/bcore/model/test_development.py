@@ -154,6 +154,7 @@ def test_an_implementation_has_values_imports_and_local_operations(develop, expl
             "lamp cannot be assigned here",
         ),
         ("MACHINE Main INCLUDES Lamp INITIALISATION light(1) END", "light has 0 parameter(s)"),
+        ("MACHINE Main INCLUDES a.Lamp, b.Lamp INVARIANT lamp = lit END", "unknown name lamp"),
         ("MACHINE Main SEES Lamp SETS S = {lit} END", "lit is declared twice"),
         ("MACHINE Main SEES Lamp PROPERTIES lamp = lit END", "lamp is a variable"),
         (

@@ -107,6 +107,7 @@ def test_a_classic_slip_gets_its_hint(refusals, text, marked, hint):
     ("text", "message"),
     [
         ("IMPORTS N END", "IMPORTS is not allowed after MACHINE"),
+        ("CONSTANTS `a\x1b` END", "a name cannot hold control characters"),
         ("ASSERTIONS x = 1.5 END", "real numbers are not supported"),
         ("ASSERTIONS card(x, y) = 1 END", "card takes one argument"),
         ("ASSERTIONS rec(a : 1, a : 2) = x END", "there is already a field a"),

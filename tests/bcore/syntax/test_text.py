@@ -23,6 +23,10 @@ def test_a_file_reads_the_same_however_it_was_saved(data):
     assert decode(data, "M.mch").text == TEXT
 
 
+def test_utf_8_survives_a_comment_from_another_editor():
+    assert decode("x ∈ ℕ /* caf".encode() + b"\xe9 */", "M.mch").text == "x ∈ ℕ /* café */"
+
+
 def test_bytes_that_windows_1252_lacks_are_latin_1():
     assert decode(b"\xe9\x81", "M.mch").text == "é\x81"
 
