@@ -12,7 +12,7 @@ import click
 from bcore.source import InputError, render
 from tui.cli.findings import save
 from tui.cli.junit import junit_xml
-from tui.cli.output import Status, say, say_json, warn
+from tui.cli.output import Status, complain, counted, say, say_json, warn
 from tui.cli.questions import Questions, ask
 from tui.cli.result import Refused, Result, follow
 from tui.hunt import Hosts, Request, prepare
@@ -37,6 +37,9 @@ def check_each(requests: Sequence[Request], junit: Path | None, as_json: bool) -
         say(f"{passed:,} of {len(requests):,} models passed.")
     if junit:
         save(junit, junit_xml(results))
+    if len(results) < len(requests):
+        complain(f"interrupted: {counted(len(requests) - len(results), 'model')} not checked")
+        return Status.UNFINISHED
     return max(result.status for result in results)
 
 
@@ -51,7 +54,7 @@ def _results(requests: Sequence[Request]) -> Iterator[Result | Refused]:
     for request in requests:
         yield (result := _check(request))
         if isinstance(result, Result) and result.interrupted:
-            raise KeyboardInterrupt
+            return
 
 
 def _check(request: Request, in_thread: bool = False) -> Result | Refused:

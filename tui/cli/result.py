@@ -63,7 +63,8 @@ class Result:
             case Finding():
                 self.claims.append(event)
             case Finished():
-                self.complete, self.reason, self.warnings = event
+                self.complete, self.reason = event.complete, event.reason
+                self.warnings += event.warnings
 
     def confirm(self, hunt: Hunt | ProbHunt) -> None:
         try:

@@ -8,6 +8,7 @@ import pytest
 
 from symbolic.events import STRATEGIES
 from tui.cli.patience import patience
+from tui.cli.progress import ProgressLine
 from tui.hunt import Hunt, UnconfirmedError
 
 WHERE = {
@@ -228,6 +229,13 @@ def test_several_models_pass_only_if_each_does(bscope, machine, faulty):
         ("0", "1"),
         ("1", "0"),
     ]
+
+
+def test_an_interrupt_ends_the_whole_batch(bscope, machine, endless, monkeypatch):
+    monkeypatch.setattr(ProgressLine, "show", lambda *_: signal.raise_signal(signal.SIGINT))
+    outcome = bscope("check", endless, machine(GRID), "--json")
+    assert [result["reason"] for result in outcome.json["results"]] == ["interrupted"]
+    assert (outcome.status, outcome.err) == (3, "bscope: interrupted: 1 model not checked\n")
 
 
 def test_attach_warns_of_a_model_that_was_edited(bscope, machine):
