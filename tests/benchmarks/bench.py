@@ -92,14 +92,14 @@ class Bench:
             return best
         for setting, arguments in peer.settings(model, answer).items():
             run = measure([program, *arguments], cap)
-            if run.capped or peer.count(run) == answer.count:
+            if run.capped or peer.count(run) == peer.expected(answer):
                 # A later setting is cut short as soon as it has lost.
                 if not best[2] or not run.capped:
                     best, cap = (setting, [program, *arguments], [run]), min(cap, run.seconds)
             else:
                 self.failures.append(
                     f"{model.name}: {peer.name} ({setting}) counts {peer.count(run)}, "
-                    f"bscope {answer.count}"
+                    f"bscope {peer.expected(answer)}"
                 )
         return best
 

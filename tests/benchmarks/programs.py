@@ -13,10 +13,15 @@ CHECK = ("check", "--all", "--no-assertions", "--no-goal")
 
 
 class Answer(NamedTuple):
-    count: int
-    """Valuations of the constants and states together, as ProB counts."""
+    setups: int
+    states: int
     findings: frozenset[str]
     calls: int
+
+    @property
+    def count(self):
+        """As ProB and the corpus count."""
+        return self.setups + self.states
 
 
 def read_bscope(run):
@@ -28,7 +33,7 @@ def read_bscope(run):
     if not result["complete"]:
         return None
     findings = frozenset(finding["kind"] for finding in result.get("findings", ()))
-    return Answer(result["setups"] + result["states"], findings, result["next_state_calls"])
+    return Answer(result["setups"], result["states"], findings, result["next_state_calls"])
 
 
 class Peer(NamedTuple):
@@ -39,6 +44,10 @@ class Peer(NamedTuple):
     """The arguments of each setting worth trying, by name, given what bscope found."""
     success: str
     """Matches the output of a complete run; its group is the count."""
+    counts_setups: bool = False
+
+    def expected(self, ours):
+        return ours.count if self.counts_setups else ours.states
 
     def count(self, run):
         match = re.search(self.success, run.stdout + run.stderr, re.DOTALL)
@@ -78,6 +87,7 @@ PROB = Peer(
     lambda model: "probcli",
     prob_settings,
     r"States analysed: (\d+).*(?i:no counter example found)\. ALL",
+    counts_setups=True,
 )
 B2PROGRAM = Peer(
     "B2Program",
