@@ -33,7 +33,7 @@ BANDWIDTH = 15_000
 """Bytes a second that such drawings may send to the terminal, which may be far away."""
 FILE_CHECKS = 0.3
 
-_EDITING_KEYS = {"enter", "left", "right", "home", "end", "delete", "ctrl+u", "ctrl+d"}
+_KEYS_WHILE_TYPING = {"escape", "tab", "up", "down", "pageup", "pagedown", "ctrl+c", "ctrl+q"}
 
 
 class Application(App[None], inherit_bindings=False):
@@ -91,7 +91,7 @@ class Application(App[None], inherit_bindings=False):
     async def action_key(self, key: str) -> None:
         screen = self.screen
         assert isinstance(screen, Workbench | Dialog)
-        if isinstance(self.focused, Input) and key in _EDITING_KEYS:
+        if isinstance(self.focused, Input) and key not in _KEYS_WHILE_TYPING:
             raise SkipAction
         self.workspace.say("")
         for responder, action in offered(screen.responders()):

@@ -49,6 +49,14 @@ def test_the_palette_runs_actions_and_finds_operations_and_models(start):
     user.sees("Mutex step 0")
 
 
+def test_every_character_that_is_a_key_elsewhere_can_be_typed(start):
+    user = start()
+    characters = "/?:<>[] 1qjG"
+    user.press("e")
+    user.hit(*characters)
+    user.until(lambda: user.app.screen.text == characters)
+
+
 def test_the_layout_follows_the_size_of_the_window(start):
     user = start()
     user.press("enter")

@@ -45,21 +45,24 @@ class AnimatorTree(AnimatorPane, TreePane):
         """A table of names and values, in which compound values open."""
         longest = max((len(entry.item.name) for entry in entries), default=0)
         width = min(longest, (self.columns - indent) // 2)
-        for entry in entries:
-            item = entry.item
-            name = item.name and f"{item.name:{width}} {'↦ ' if indent else ' '}"
-            text = Text.assemble(_mark(entry), (name, "changed" * entry.changed), entry.value)
-            cut = indent + 2 + text.cell_len > self.columns and isinstance(item.value, frozenset)
-            yield Node(
-                item.name or entry.value.plain,
-                text,
-                Text(f"card {len(item.value):,}" if cut else "", "muted"),
-                partial(self._parts, item, indent + 2) if item.compound else None,
-                wraps=not item.compound,
-                tail=entry.change,
-                item=entry,
-                span=item.span,
-            )
+        return (self._value_node(entry, width, indent) for entry in entries)
+
+    def _value_node(self, entry: Entry, width: int, indent: int) -> Node:
+        item = entry.item
+        name = item.name and f"{item.name:{width}} {'↦ ' if indent else ' '}"
+        label = Text.assemble(_mark(entry), (name, "changed" * entry.changed))
+        text, tail, size = label + entry.value, entry.change, ""
+        room = self.columns - indent - 2 - len(label)
+        if len(entry.value) > room:
+            if len(item.name) > width:  # So long a name leaves no room beside it.
+                text, tail = label, Text("  ").join([entry.value, entry.change])
+            elif isinstance(item.value, frozenset):
+                size = f"card {len(item.value):,}"
+        children = partial(self._parts, item, indent + 2) if item.compound else None
+        key, aside = item.name or entry.value.plain, Text(size, "muted")
+        return Node(
+            key, text, aside, children, wraps=not children, tail=tail, item=entry, span=item.span
+        )
 
     def _parts(self, item: Item, indent: int) -> Iterator[Node]:
         for start in count(0, PAGE):

@@ -57,6 +57,9 @@ class FormulaPrompt(Prompt):
             return self.remarks(formula)
         if not isinstance(formula.error, InputError):
             return self.body.hint(formula.reason)
+        word, candidates = self.completions()
+        if candidates and word not in candidates:
+            return []  # A name that is only half typed is no error yet.
         message, span, hint = formula.error.diagnostics[0]
         shown = Text(self.text + " ", "muted")
         if span.source.text == self.text:

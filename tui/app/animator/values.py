@@ -71,13 +71,14 @@ def changes(animator: Animator, before: State, after: State) -> list[Entry]:
 
 
 def effect(changed: Iterable[Entry]) -> Text:
-    """Changes on one line, as in `x=2 busy+{3}`."""
-    return Text(" ").join(
+    """Changes on one line, as in `x=2 busy+{3}`. The shortest, which say most, come first."""
+    words = (
         Text.assemble((item.name, "muted"), change)
         if change and _is_listed(item.before) and _is_listed(item.after)
         else Text.assemble((f"{item.name}=", "muted"), value)
         for item, value, change, _ in islice(changed, SHOWN_ELEMENTS)
     )
+    return Text(" ").join(sorted(words, key=len))
 
 
 def _items(animator: Animator, before: State, after: State) -> Iterator[Item]:
