@@ -16,6 +16,7 @@ INVARIANT = "invariant"
 ASSERTION = "assertion"
 GOAL = "goal"
 ACTION = "action"
+FAULTS = (Undefined.kind, Violation.kind)
 
 
 class Checklist(NamedTuple):
@@ -72,7 +73,7 @@ class Inspector:
             GOAL: self.goal,
             ACTION: checklist.action,
         }
-        return [*(kind for kind in wanted if wanted[kind]), Undefined.kind, Violation.kind]
+        return [*(kind for kind in wanted if wanted[kind]), *FAULTS]
 
     def problems(self, state: State) -> Iterator[Problem]:
         """All of them, except for faults beyond the sample of an operation's steps."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import click
 
 from bcore.animation.animator import require_predicate
-from bcore.animation.problems import FAULTS_ONLY, Checklist
+from bcore.animation.problems import FAULTS, FAULTS_ONLY, Checklist
 from bcore.model.machine import Settings
 from symbolic.engine import Run
 from tui.cli.checklist import checklist_options
@@ -173,7 +173,9 @@ def _report(result: Result, files: Files, as_json: bool) -> Status:
 
 
 def _write(result: Result, files: Files) -> None:
-    traces = [(finding.trace, finding.headline) for finding in result.findings]
+    # Faults come last. No flag turns them off, so they would stand in the way of the rest.
+    findings = sorted(result.findings, key=lambda finding: finding.kind in FAULTS)
+    traces = [(finding.trace, finding.headline) for finding in findings]
     traces += [(a.trace, "A way to a state that was asked for") for a in result.answers if a.trace]
     if files.trace and traces:
         save_trace(files.trace, result.machine, *traces[0])

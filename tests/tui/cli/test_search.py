@@ -175,6 +175,13 @@ def test_a_saved_trace_replays_to_the_same_finding(bscope, faulty):
     assert (outcome.status, kinds(outcome)) == (0, {"invariant"})
 
 
+def test_a_fault_on_the_way_does_not_keep_a_deadlock_from_being_saved(bscope, faulty):
+    bscope(
+        "check", faulty, "--all", "--no-invariant", "--no-assertions", "--no-goal", "--trace", "t"
+    )
+    assert kinds(bscope("replay", faulty, "t", "--json")) == {"deadlock"}
+
+
 @pytest.mark.parametrize("strategy", ["bfs", "sat", "explicit"])
 def test_questions_to_the_reachable_set(bscope, machine, strategy):
     questions = ["--count", "x > 9", "--count", "x = 2", "--coverage", "--trace", "t.prob2trace"]
