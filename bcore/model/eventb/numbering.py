@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from bcore.model.facts import Facts, whole_set
 from bcore.model.formula import (
@@ -21,7 +22,7 @@ from bcore.model.formula import (
 )
 from bcore.model.machine import Condition, Machine
 from bcore.model.preferences import Preferences
-from bcore.model.substitution import Any, Assert, Assign, Choice, Parallel, Substitution
+from bcore.model.substitution import Any, Substitution, rebuilt
 from bcore.model.types import INTEGER, GivenSet, PairType, SetType, Type
 from bcore.source import Source
 from bcore.syntax.eventb.operators import ARROWS
@@ -96,16 +97,9 @@ class _Numbering:
         return new
 
     def _substitution(self, old: Substitution) -> Substitution:
-        match old:
-            case Assign(target, value):
-                return Assign(target, self._formula(value))
-            case Any(symbols, condition, body):
-                return Any(symbols, self._confining(symbols, condition), self._substitution(body))
-            case Assert(condition, message, body):
-                return Assert(self._formula(condition), message, self._substitution(body))
-            case Parallel(parts) | Choice(parts):
-                return type(old)(tuple(map(self._substitution, parts)))
-        raise AssertionError(f"no event has a {type(old).__name__}")
+        if not isinstance(old, Any):
+            return rebuilt(old, self._formula, self._substitution)
+        return rebuilt(old, partial(self._confining, old.symbols), self._substitution)
 
     def _formula(self, old: Formula) -> Formula:
         if old.op is Op.UNIVERSE and isinstance(old.type, SetType):

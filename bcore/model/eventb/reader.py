@@ -28,12 +28,4 @@ class Reader:
     def __call__(
         self, source: Source, extra: Sequence[Symbol] = (), expected: Type | None = None
     ) -> Formula:
-        formula = parse_formula(source)
-        typer, scope = Typer(), Scope(self._scope, extra)
-        typed = (
-            typer.expression(formula, scope, expected)
-            if expected
-            else typer.formula(formula, scope)
-        )
-        typer.finish()
-        return typed
+        return Typer().standalone(parse_formula(source), Scope(self._scope, extra), expected)

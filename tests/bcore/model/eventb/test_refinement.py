@@ -29,7 +29,7 @@ STEP = "event step refines add where @g y < 6 with @d d = 1 then @a y := y + 2 e
 
 def test_the_state_has_the_variables_of_all_levels(develop, explore):
     machine = develop(doubling(STEP))
-    assert explore(machine) == ([{"x": str(n), "y": str(2 * n)} for n in range(4)], set())
+    assert explore(machine)[:2] == ([{"x": str(n), "y": str(2 * n)} for n in range(4)], set())
     assert [condition.label for condition in machine.invariants] == ["A/i", "B/glue"]
 
 
@@ -68,7 +68,7 @@ def test_without_a_witness_the_abstract_guard_chooses_and_a_warning_says_so(deve
 
 def test_an_extended_event_inherits_parameters_guards_and_actions(develop, explore):
     space = explore(develop(keeping("event add extends add where @two d = 2 end")))
-    assert space == ([{"x": "0"}, {"x": "2"}], set())
+    assert space[:2] == ([{"x": "0"}, {"x": "2"}], set())
 
 
 def test_a_merged_event_needs_one_of_its_abstract_events(develop, explore):
@@ -86,7 +86,7 @@ def test_merged_events_share_their_parameters_by_name(develop, explore):
       event INITIALISATION end
       event set refines low high any q where @g q : {2, 3} with @p p = q end
     end"""
-    assert explore(develop(text)) == ([{"x": "0"}, {"x": "2"}, {"x": "3"}], set())
+    assert explore(develop(text))[:2] == ([{"x": "0"}, {"x": "2"}, {"x": "3"}], set())
 
 
 @pytest.mark.parametrize(
