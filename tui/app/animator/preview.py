@@ -18,6 +18,7 @@ from tui.app.animator.operations import OperationsPane
 from tui.app.animator.values import changes
 from tui.app.evaluator import CANCELLED, Missing
 from tui.app.widgets.tree import PAGE, Node, absence, remark
+from tui.cli.output import shortened
 
 
 class PreviewPane(AnimatorTree):
@@ -63,7 +64,9 @@ class PreviewPane(AnimatorTree):
             yield absence(changed)
             return
         verb = "would set" if changed else "would change nothing"
-        yield Node(None, Text.assemble((str(step), "heading"), (f" {verb}", "muted")), open=True)
+        yield Node(
+            None, Text.assemble((shortened(str(step)), "heading"), (f" {verb}", "muted")), open=True
+        )
         yield from self.value_nodes(changed)
 
     def note(self) -> Text | str:

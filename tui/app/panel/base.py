@@ -29,10 +29,12 @@ class PanelPane(Pane):
         show = self.application.workbench.show_trace
         self.workspace.attempt(label, lambda: hunt.retrace(trace()), show)
 
-    def table_line(self, name: Text | str, cells: Sequence[str], widths: Sequence[int]) -> Text:
+    def table_line(
+        self, name: Text | str, cells: Sequence[str], widths: Sequence[int], role: str = ""
+    ) -> Text:
         """Figures at the right of their columns, after a name that takes the rest."""
         figures = "".join(cell.rjust(width + 1) for cell, width in zip(cells, widths, strict=True))
-        return self.look.fit(name, self.columns - len(figures)).append(figures)
+        return Text.assemble(self.look.fit(name, self.columns - len(figures)), figures, style=role)
 
 
 def bar(part: int, whole: int, width: int) -> str:

@@ -8,10 +8,8 @@ from tui.app.panel.base import PanelPane, bar
 from tui.app.widgets.pane import Row
 from tui.app.words import duration, factor, number
 
-_WIDTHS = (7, 8, 7)
-BAR = 10
-WITH_BAR = 54
-"""The width from which there is room for the bars."""
+_TITLES = ("calls", "reuse", "time")
+SHORTEST_BAR = 6
 
 
 class CallsPane(PanelPane):
@@ -28,24 +26,31 @@ class CallsPane(PanelPane):
         time  Spent in those evaluations.
     """
 
+    def _table(self) -> tuple[list[tuple[str, ...]], list[int]]:
+        """The figures of each operation, and the widths of their columns."""
+        progress = self.search.progress
+        table: list[tuple[str, ...]] = [
+            (number(calls, 9), factor(progress.expanded, calls), duration(seconds))
+            for calls, seconds in progress.operations
+        ]
+        return table, [max(map(len, column)) + 1 for column in zip(_TITLES, *table, strict=True)]
+
     def heading(self) -> list[Text]:
-        line = self.table_line("operation", ("calls", "reuse", "time"), _WIDTHS)
-        line.stylize("muted")
-        return [line]
+        return [self.table_line("operation", _TITLES, self._table()[1], "muted")]
 
     def rows(self) -> list[Row]:
-        started, progress = self.search.started, self.search.progress
-        if not (started and progress.operations):
+        started, costs = self.search.started, self.search.progress.operations
+        if not (started and costs):
             return self.hint("No operation has been evaluated.")
-        most = max(figures.calls for figures in progress.operations)
+        table, widths = self._table()
+        most = max(calls for calls, _ in costs)
+        names = max(map(len, started.operations))
+        room = self.columns - names - sum(widths) - len(widths) - 2
         rows = []
-        for name, (calls, seconds) in zip(started.operations, progress.operations, strict=False):
-            label = Text(name)
-            if self.columns >= WITH_BAR:
-                label = self.look.fit(name, self.columns - sum(_WIDTHS) - len(_WIDTHS) - BAR - 1)
-                label.append(" " + bar(calls, most, BAR), "reused")
-            cells = (number(calls, _WIDTHS[0]), factor(progress.expanded, calls), duration(seconds))
-            rows.append(Row(self.table_line(label, cells, _WIDTHS)))
+        for name, (calls, _), cells in zip(started.operations, costs, table, strict=False):
+            share = bar(calls, most, room) if room >= SHORTEST_BAR else ""
+            label = Text.assemble(name, (share and " " * (names + 2 - len(name)) + share, "reused"))
+            rows.append(Row(self.table_line(label, cells, widths)))
         return rows
 
     def note(self) -> str:

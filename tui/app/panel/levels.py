@@ -48,9 +48,7 @@ class LevelsPane(PanelPane):
 
     def heading(self) -> list[Text]:
         widths = self._widths()
-        line = self.table_line("level", ("new", "total", "nodes")[: len(widths)], widths)
-        line.stylize("muted")
-        return [line]
+        return [self.table_line("level", ("new", "total", "nodes")[: len(widths)], widths, "muted")]
 
     def rows(self) -> Sequence[Row]:
         levels, widths = self.search.levels, self._widths()
