@@ -37,14 +37,7 @@ class _Reader(NamedTuple):
         self, source: Source, extra: Sequence[Symbol] = (), expected: Type | None = None
     ) -> Formula:
         formula = self.definitions.afresh().formula(parse_formula(source))
-        typer, scope = Typer(tree_operation), Scope(self.scope, extra)
-        typed = (
-            typer.expression(formula, scope, expected)
-            if expected
-            else typer.formula(formula, scope)
-        )
-        typer.finish()
-        return typed
+        return Typer(tree_operation).standalone(formula, Scope(self.scope, extra), expected)
 
 
 class _Flattening:
@@ -150,9 +143,8 @@ class _Flattening:
         self._refuse_reads(typed, self._names.dropped, "only the abstraction has it")
         if typed.type is None:
             return typed
-        self._warnings.append(
-            f"{definition.name.span.place}: {name} is ignored: it is no predicate"
-        )
+        place = definition.name.span.place
+        self._warnings.append(f"{place}: {name} is ignored, as it is not a predicate")
         return None
 
     def _user_scope(self) -> Scope:

@@ -7,19 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations
 
 from bcore.model.arithmetic import integer_value
-from bcore.model.formula import Formula, Op, Symbol
+from bcore.model.formula import CONVERSE, Formula, Op, Symbol
 from bcore.model.types import INTEGER, GivenSet, SetType
 
 _Name = Symbol | GivenSet
 """A constant, or a whole given set."""
-
-_MIRRORED = {
-    Op.EQUAL: Op.EQUAL,
-    Op.LESS: Op.GREATER,
-    Op.LESS_EQUAL: Op.GREATER_EQUAL,
-    Op.GREATER: Op.LESS,
-    Op.GREATER_EQUAL: Op.LESS_EQUAL,
-}
 
 
 class Facts:
@@ -100,9 +92,9 @@ class Facts:
                 self._bound(name, Op.GREATER, 0)
             case Op.NOT_EQUAL, pair:
                 self._all_differ(_symbols(pair))
-            case op, (left, right) if op in _MIRRORED:
+            case op, (left, right) if op in CONVERSE:
                 self._compared(op, left, right)
-                self._compared(_MIRRORED[op], right, left)
+                self._compared(CONVERSE[op], right, left)
 
     def _compared(self, op: Op, left: Formula, right: Formula) -> None:
         if left.op is Op.CARD and (number := self.integer(right)) is not None:

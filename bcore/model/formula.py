@@ -142,6 +142,16 @@ class Op(Enum):
     DROP = auto()
 
 
+CONVERSE = {
+    Op.EQUAL: Op.EQUAL,
+    Op.LESS: Op.GREATER,
+    Op.LESS_EQUAL: Op.GREATER_EQUAL,
+    Op.GREATER: Op.LESS,
+    Op.GREATER_EQUAL: Op.LESS_EQUAL,
+}
+"""The comparison that says the same with its operands swapped."""
+
+
 class Arrow(Flag):
     """What a set of relations asks of its members: `-->` is FUNCTIONAL | TOTAL."""
 

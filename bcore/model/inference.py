@@ -76,6 +76,14 @@ class Typer:
         self._depth -= 1
         return typed
 
+    def standalone(self, formula: Formula, scope: Scope, expected: Term = None) -> Formula:
+        """Type one formula and finish. Without `expected`, it may be of either sort."""
+        typed = self.formula(formula, scope)
+        if expected:
+            self._expect(typed, expected)
+        self.finish()
+        return typed
+
     def adopt(self, node: Formula) -> Formula:
         """Have `finish` fill in the type of a node that was put together from typed ones."""
         self._nodes.append(node)

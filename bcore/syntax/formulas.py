@@ -240,8 +240,8 @@ def _record(op: Op, span: Span, entries: list[Formula]) -> Formula:
     for entry in entries:
         if entry.op is not Op.MEMBER or entry.args[0].op is not Op.NAME:
             raise error_at("expected a field", entry.span, "write it as name: value")
-        name, value = entry.args
-        if fields.setdefault(name.value, value) is not value:
-            raise error_at(f"there is already a field {name.value}", name.span)
+        field, value = entry.args
+        if fields.setdefault(field.value, value) is not value:
+            raise error_at(f"there is already a field {field.value}", field.span)
     names = tuple(sorted(fields))
-    return node(op, span, *[fields[field] for field in names], value=names)
+    return node(op, span, *[fields[name] for name in names], value=names)

@@ -155,13 +155,15 @@ _SYNONYM_PAIRS = r"""
     ∈ :   ∉ /:   ⊆ <:   ⊂ <<:   ⊈ /<:   ⊄ /<<:   ≠ /=   ≤ <=   ≥ >=
     ∪ \/   ∩ /\   ∖ \   ↦ |->   ◁ <|   ⩤ <<|   ▷ |>   ⩥ |>>   ⊗ ><   ∥ ||   ∼ ~   ⁻¹ ~
     ↔ <->   ⇸ +->   → -->   ⤔ >+>   ↣ >->   ⤀ +->>   ↠ -->>   ⤖ >->>
-    ‥ ..   − -   ∗ *   ÷ /   λ %   ∣ |   · .   ≔ :=   :∈ ::   ← <--   ⟵ <--   ≙ ==
+    ‥ ..   ∗ *   ÷ /   λ %   ∣ |   · .   ≔ :=   :∈ ::   ← <--   ⟵ <--   ≙ ==
     ⋖ <+   ⟷ <->   ⟶ -->   ⟹ =>   ⟺ <=>
     ⌒ ^   ↑ /|\   ↓ \|/   ⇾ ->   ⇽ <-   ⋃ UNION   ⋂ INTER   ∑ SIGMA   ∏ PI
     ℕ NATURAL   ℕ1 NATURAL1   ℕ₁ NATURAL1   ℤ INTEGER   ℙ POW   ℙ1 POW1   ℙ₁ POW1
 """.split()  # noqa: SIM905
 SYNONYMS = {
     **dict(zip(_SYNONYM_PAIRS[::2], _SYNONYM_PAIRS[1::2], strict=True)),
+    # Text that is copied from a PDF has true minus signs, even inside arrows.
+    **{word.replace("-", "−"): word for word in (*INFIX, "<--") if "-" in word},
     # Rodin's font has these in Unicode's private use area.
     "\ue100": "<<->",
     "\ue101": "<->>",
