@@ -18,7 +18,7 @@ from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts
 from bcore.pins.analysis import ANYWHERE, Analysis
 from bcore.pins.clauses import Widths, operands
 from bcore.pins.layout import Layout
-from bcore.pins.logic import BOOLEANS, apart, guard, in_order, is_false, negation
+from bcore.pins.logic import apart, guard, in_order, is_false, negation
 
 PART_WIDTH = 7
 """Up to this width, statements are cheaper to learn together than to apply as separate parts."""
@@ -101,13 +101,6 @@ class Cutter:
             return [[Statement(node, value.free, Role.RISK)]]
         if not self._layout.holds(target):
             return [[]]
-        if value.op is Op.BOOL:
-            sides = negation(value.args[0]), value.args[0]
-            if any(len(self._widths.disjuncts(side)) > 1 for side in sides):
-                cases = zip(sides, BOOLEANS, strict=True)
-                return [
-                    p for side, is_ in cases for p in self._branch(side, sub.Assign(target, is_))
-                ]
         return [[Statement(node, value.free, Role.EFFECT)]]
 
     def _branch(self, condition: Formula, body: sub.Substitution) -> list[Path]:
