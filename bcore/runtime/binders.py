@@ -29,8 +29,8 @@ from bcore.runtime.solver.rewriting import (
 )
 from bcore.runtime.solver.sources import whole_type
 
-_EAGER = 200_000
-"""A comprehension with more candidates than this stays lazy."""
+_EAGER = 5_000
+"""A comprehension with more candidates than this is listed only when that is needed."""
 
 _FOLDS: dict[Op, Compiled] = {
     Op.SUM: sum,

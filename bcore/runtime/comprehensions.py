@@ -40,6 +40,8 @@ class Comprehension(LazySet):
         return self.shape.formula, self.captured
 
     def __contains__(self, value: Value) -> bool:
+        if self._listed is not None:
+            return value in self._listed
         return self.shape.contains(*self.captured, value)
 
     def elements(self) -> Iterable[Value]:

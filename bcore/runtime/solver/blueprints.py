@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 from bcore.model.formula import TRUE, Arrow, Formula, Op, Symbol, conjunction, conjuncts, literal
 from bcore.model.types import INTEGER, PairType, SetType, Type
+from bcore.runtime.lazy import Value
 from bcore.runtime.solver.rewriting import node, pair, type_of
+from bcore.runtime.solver.sources import Sizes
+from bcore.runtime.spaces import Relations, Sequences, Subsets
 
 _SEQUENCES = {
     Op.SEQ: Arrow.FUNCTIONAL,
@@ -110,17 +113,19 @@ def blueprint(
     symbol: Symbol,
     about: Iterable[Formula],
     is_open: Callable[[Formula], bool],
-    size: Callable[[Formula], float],
+    sizes: Sizes,
 ) -> Blueprint:
     """Every solution fits the result. Not all that fits it is a solution."""
     facts = _Facts(symbol, is_open)
     for conjunct in about:
         if len(conjunct.args) == 2 and not conjunct.bound:
-            facts.note(conjunct.op, *conjunct.args)
+            left, right = conjunct.args
+            known = sizes.folded(right) if conjunct.op is Op.MEMBER else None
+            facts.note(conjunct.op, left, _spelled_out(known, right))
 
     def best(bounds: Sequence[_Bound], element: Type) -> _Bound:
         whole = _Bound(Formula(Op.UNIVERSE, (), symbol.span, SetType(element)))
-        return min([*bounds, whole], key=lambda bound: (not bound.tight, size(bound.values)))
+        return min([*bounds, whole], key=lambda bound: (not bound.tight, sizes.of(bound.values)))
 
     assert isinstance(symbol.type, SetType)
     element = symbol.type.element
@@ -139,6 +144,24 @@ def blueprint(
         facts.supersets.append(_Bound(product))
     superset = best(facts.supersets, element).values
     return Blueprint(superset, None, Arrow.ANY, facts.fewest, facts.most)
+
+
+def _spelled_out(values: Value, formula: Formula) -> Formula:
+    """The formula that made a known set of sets, for which `formula` may be just a name."""
+
+    def make(op: Op, *parts: tuple[Value, Type], arrow: Arrow | None = None) -> Formula:
+        args = tuple(literal(part, SetType(of), formula.span) for part, of in parts)
+        return Formula(op, args, formula.span, formula.type, arrow)
+
+    match values, formula.type:
+        case Subsets(base=base), SetType(SetType(element)):
+            return make(Op.POW, (base, element))
+        case Sequences(base=base), SetType(SetType(PairType(_, item))):
+            return make(Op.ISEQ if values.injective else Op.SEQ, (base, item))
+        case Relations(), SetType(SetType(PairType(left, right))):
+            sides = (values.source, left), (values.target, right)
+            return make(Op.RELATIONS, *sides, arrow=values.arrow)
+    return formula
 
 
 def space(plan: Blueprint, symbol: Symbol) -> Formula:

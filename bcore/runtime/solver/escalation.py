@@ -27,6 +27,8 @@ FIRST_TURN = 0.3
 _WORTH_OF_A_SOLUTION = 0.002
 """What Z3 would take to find one, so enumeration that is as fruitful keeps its turn."""
 
+_TRANSLATION_TURNS = 16
+
 _MOST_REFUTED = 20
 """A witness would have ended the search, so these candidates were all ill-defined."""
 
@@ -128,7 +130,11 @@ class _Rival:
         it = self._escalation
         if self._problem is None:
             inputs = dict(zip(it.inputs, self._values, strict=True))
-            self._problem = Problem(it.expressions, it.unknowns, it.predicate, inputs, deadline)
+            # A translation that is cut short is lost, so it may run well over the turn.
+            started = perf_counter()
+            latest = started + _TRANSLATION_TURNS * (deadline - started)
+            self._problem = Problem(it.expressions, it.unknowns, it.predicate, inputs, latest)
+            deadline += perf_counter() - started
         problem = self._problem
         if it.need is not Need.WITNESS and problem.is_endless(deadline):
             self._is_hopeless = True

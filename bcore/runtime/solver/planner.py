@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
-from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, reference, replace
+from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction, literal, reference, replace
 from bcore.model.types import INTEGER, PairType, RecordType, SetType
 from bcore.runtime.expressions import Expressions
 from bcore.runtime.solver import rewriting
@@ -120,7 +120,10 @@ class _Planner:
         self._mentions: dict[Symbol, list[int]] = {symbol: [] for symbol in unknowns}
         self._ready: list[tuple[int, bool, int]] = []
         """Conjuncts with at most one unknown left: tests first, and those with no binder first."""
+        self._literals: dict[Symbol, Formula] = {}
+        """For the unknowns whose value is known at compile time."""
         self._options: dict[Symbol, _Option] = {}
+        self._ranks: dict[Symbol, tuple[bool, bool, float]] = {}
         for index, conjunct in self._pending.items():
             self._waiting[index] = {symbol for symbol in conjunct.free if symbol in self._open}
             for symbol in self._waiting[index]:
@@ -158,6 +161,7 @@ class _Planner:
             *_, index = heappop(self._ready)
             if index not in self._pending:
                 continue
+            self._pending[index] = replace(self._pending[index], self._literals)
             if not self._waiting[index]:
                 self._steps.append(Test(self._pending.pop(index)))
                 continue
@@ -165,13 +169,19 @@ class _Planner:
             if value := solved(self._pending[index], symbol):
                 self._steps.append(Bind(self._pending.pop(index), symbol, value))
                 self._sizes.define(symbol, value)
+                if (folded := self._sizes.folded(value)) is not None:
+                    self._literals[symbol] = literal(folded, symbol.type, symbol.span)
                 self._bound(symbol)
 
     def _choose(self) -> None:
         for symbol in self._open:
             if symbol not in self._options:
+                self._pending |= {
+                    i: replace(c, self._literals) for i, c in self._about(symbol).items()
+                }
                 self._options[symbol] = self._best_option(symbol)
-        size, source, index = min((self._options[s] for s in self._open), key=self._rank)
+                self._ranks[symbol] = self._rank(self._options[symbol])
+        size, source, index = self._options[min(self._open, key=self._ranks.__getitem__)]
         if size > _MANY and self._split(source.symbol, size):
             return
         self._cost *= max(size, 1)
@@ -200,7 +210,7 @@ class _Planner:
         return Build(TRUE, symbol, shape, constraints)
 
     def _blueprint(self, symbol: Symbol) -> Blueprint:
-        return blueprint(symbol, self._about(symbol).values(), self._is_open, self._sizes.of)
+        return blueprint(symbol, self._about(symbol).values(), self._is_open, self._sizes)
 
     def _rank(self, option: _Option) -> tuple[bool, bool, float]:
         """An unknown that the others will determine is not worth drawing."""

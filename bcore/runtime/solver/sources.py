@@ -20,7 +20,7 @@ from bcore.model.types import BOOL, INTEGER, STRING, GivenSet, PairType, RecordT
 from bcore.runtime.expressions import Expressions
 from bcore.runtime.faults import Fault
 from bcore.runtime.folding import fold
-from bcore.runtime.lazy import known_size
+from bcore.runtime.lazy import Value, known_size
 from bcore.runtime.solver.rewriting import components, element_type, node, type_of
 
 TYPICAL = 16.0
@@ -205,19 +205,19 @@ class Sizes:
 
     def __init__(self, expressions: Expressions, hidden: Iterable[Symbol]) -> None:
         """The values of `hidden` symbols are not known until run time."""
-        self._known = dict(expressions.context.known)
+        self._known = expressions.context.known
         self._hidden = set(hidden)
         self._defined = expressions.sizes
 
     def define(self, symbol: Symbol, value: Formula) -> None:
-        if (folded := fold(value, self._known, self._hidden)) is not None:
-            self._known[symbol] = folded
-            self._hidden.discard(symbol)
         if isinstance(symbol.type, SetType):
             self._defined[symbol] = self.of(value)
 
+    def folded(self, formula: Formula) -> Value:
+        return fold(formula, self._known, self._hidden)
+
     def of(self, values: Formula) -> float:
-        value = fold(values, self._known, self._hidden)
+        value = self.folded(values)
         if value is not None:
             try:
                 count = known_size(value)

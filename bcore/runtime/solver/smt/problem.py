@@ -24,6 +24,8 @@ from bcore.runtime.spaces import Relations, Subsets, Tuples, universe
 _FAR = 1 << 70
 """A problem with one solution this many times as far out as another is taken to be endless."""
 
+_FEW_VALUES = 12
+
 _NO_TIMEOUT = 2**32 - 1
 
 _RESOURCES = 5_000_000
@@ -106,7 +108,7 @@ class Problem:
         if symbol.type is INTEGER:
             return self._integer(self._grounder.bounds(symbol, about, self._is_open, self._values))
         if isinstance(symbol.type, SetType):
-            plan = blueprint(symbol, about, self._is_open, self._sizes.of)
+            plan = blueprint(symbol, about, self._is_open, self._sizes)
             points, exact = self._superset(plan.points)
             if plan.targets is None:
                 return self._declare(symbol.type, Subsets(points))
@@ -135,8 +137,8 @@ class Problem:
         low, high = box
         if low >= high:
             return int(low)
-        if high - low == 1:
-            return self._script.declare_either(int(low), int(high))
+        if high - low < _FEW_VALUES:
+            return self._script.declare_cases(range(int(low), int(high) + 1))
         term = self._script.declare("Int", box)
         if high - low == inf:
             self._unbounded[term] = True
@@ -262,8 +264,11 @@ class _Reader:
                 return frozenset([self.value(x, element) for x in present])
             case PairType() | RecordType():
                 return tuple(map(self.value, value, rewriting.component_types(type_)))
-        if value.flag:
-            return value.box[self._truth(value.flag)]
-        number = self._model[value].as_long() if value in self._model else 0
+        if value.cases:
+            # The last case is what holds if no other does.
+            *others, last = value.cases
+            number = next((n for n in others if self._model.get(value.cases[n], False)), last)
+        else:
+            number = self._model[value].as_long() if value in self._model else 0
         self._differences.append(self._script.negated(self._script.equal(value, number)))
         return list(self._script.strings)[number] if type_ is STRING else number

@@ -25,8 +25,8 @@ class OutOfTime(Exception):
 class Term(str):
     box: Box = EVERYTHING
     """Holds the value of an integer term in every solution."""
-    flag: Term | None = None
-    """The Boolean variable that picks between the two ends of the box."""
+    cases: dict[int, Truth] | None = None
+    """For a variable with few values, the Boolean that stands for each."""
 
 
 Truth = bool | Term
@@ -38,6 +38,12 @@ def box_of(scalar: Scalar) -> Box:
     if isinstance(scalar, Term):
         return scalar.box
     return (scalar, scalar) if isinstance(scalar, int) else EVERYTHING
+
+
+def _cases(scalar: Scalar) -> dict[int, Truth] | None:
+    if isinstance(scalar, Term):
+        return scalar.cases
+    return {scalar: True} if isinstance(scalar, int) else None
 
 
 class Script:
@@ -67,11 +73,19 @@ class Script:
         term.box = box
         return term
 
-    def declare_either(self, low: int, high: int) -> Term:
-        """As a Boolean, so that a SAT problem stays one."""
-        flag = self.declare("Bool")
-        term = self.make("Int", "ite", flag, high, low, box=(low, high))
-        term.flag = flag
+    def declare_cases(self, values: range) -> Term:
+        """An integer as one Boolean for each value, so that a puzzle stays a SAT problem."""
+        flags: list[Truth] = [self.declare("Bool") for _ in values[len(values) == 2 :]]
+        if len(values) == 2:
+            flags.append(self.negated(flags[0]))
+        else:
+            self.require(self.make("Bool", f"(_ pbeq 1{' 1' * len(values)})", *flags))
+        cases = dict(zip(values, flags, strict=True))
+        term: Scalar = values[-1]
+        for value in values[-2::-1]:
+            term = self.choose(cases[value], value, term)
+        assert isinstance(term, Term)
+        term.cases = cases
         return term
 
     def require(self, truth: Truth) -> None:
@@ -135,6 +149,10 @@ class Script:
     def equal(self, first: Scalar, second: Scalar) -> Truth:
         if not (isinstance(first, Term) or isinstance(second, Term)):
             return first == second
+        if (left := _cases(first)) and (right := _cases(second)):
+            return self.any(
+                self.both(left[value], right[value]) for value in left if value in right
+            )
         a, b = box_of(first), box_of(second)
         return a[0] <= b[1] and b[0] <= a[1] and self.make("Bool", "=", first, second)
 
