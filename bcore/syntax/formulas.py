@@ -227,11 +227,10 @@ def _built_in(name: str, span: Span, args: list[Formula]) -> Formula:
             bound = [Symbol("left'"), Symbol("right'")]
             uses = [name_node(symbol.name, span) for symbol in bound]
             members = [node(Op.MEMBER, span, *pair) for pair in zip(uses, args, strict=True)]
-            return binder(
-                Op.LAMBDA, span, bound, node(Op.AND, span, *members), uses[name == "prj2"]
-            )
-    count = "two arguments" if name in ("iterate", "prj1", "prj2") else "one argument"
-    raise error_at(f"{name} takes {count}", span)
+            result = uses[0] if name == "prj1" else uses[1]
+            return binder(Op.LAMBDA, span, bound, node(Op.AND, span, *members), result)
+    wanted = "two arguments" if name in ("iterate", "prj1", "prj2") else "one argument"
+    raise error_at(f"{name} takes {wanted}", span)
 
 
 def _record(op: Op, span: Span, entries: list[Formula]) -> Formula:
