@@ -20,7 +20,7 @@ GRACE = 0.02
 PATIENCE = 0.15
 """Seconds after which a job counts as slow: it is shown as busy, and others start beside it."""
 THREADS = 3
-REMEMBERED = 2000
+REMEMBERED = 500
 
 
 @dataclass(frozen=True)

@@ -54,8 +54,9 @@ class Canvas(Widget, Part):
     def repaint(self) -> int:
         """Draw again. Gives about how many bytes that sends."""
         if not self.shown or self.size != self._drawn_size:
+            if self._strips:
+                self.refresh()
             self._drawn_size, self._strips = Size(), []
-            self.refresh()
             return 0
         before = self._strips
         self._draw()
