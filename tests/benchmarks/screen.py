@@ -18,6 +18,7 @@ import time
 from pathlib import Path
 
 import psutil
+
 from programs import BSCOPE
 
 COUNTER = """\
