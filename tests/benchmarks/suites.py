@@ -80,25 +80,27 @@ def large(bench):
     yield table(["Model", "States", "Time", "Memory", "Next-state calls"], rows)
 
 
-DIVISORS = """\
-MACHINE Divisors
-VARIABLES nn, divisors
-INVARIANT nn : NATURAL & divisors : NATURAL
-INITIALISATION nn :: 1..{size} || divisors := 0
-OPERATIONS count = divisors := card({{dd | dd : 1..nn & nn mod dd = 0}})
+REMAINDERS = """\
+MACHINE Remainders
+VARIABLES nn, total
+INVARIANT nn : NATURAL & total : INTEGER
+INITIALISATION nn :: 1..{size} || total := -1
+OPERATIONS add_up = total := SIGMA(dd).(dd : 1..{size} | nn mod dd)
 END
 """
 
 
 def workers(bench):
     """Workers: a model whose time goes into evaluating its operation"""
-    size = 12_000
-    model = bench.scratch / "Divisors.mch"
-    model.write_text(DIVISORS.format(size=size))
+    size = 3_500
+    model = bench.scratch / "Remainders.mch"
+    model.write_text(REMAINDERS.format(size=size))
     outcomes = {n: bench.run(CHECK, model, 2 * size, ["--workers", n]) for n in ("1", "2")}
-    alone = outcomes["1"].ours.seconds
-    rows = [[n, *our_cells(o), times(alone / o.ours.seconds)] for n, o in outcomes.items()]
-    yield table(["Workers", "States", "Time", "Memory", "Speed-up"], rows)
+    rows = [[n, *our_cells(outcome)] for n, outcome in outcomes.items()]
+    yield table(["Workers", "States", "Time", "Memory"], rows)
+    one, two = outcomes.values()
+    if one.answer and two.answer:
+        yield f"Speed-up with two workers: {times(one.ours.seconds / two.ours.seconds)}."
 
 
 def counters(lines):
