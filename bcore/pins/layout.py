@@ -3,33 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import compress
-from typing import Any
+from itertools import compress, islice
 
 from bcore.model.formula import Symbol
 from bcore.model.types import BOOL, PairType, SetType, Type
-from bcore.runtime.values import format_value
+from bcore.runtime.values import Value, format_value
 
-Column = Iterable[Any]
+Column = Iterable[Value]
 """The values of one slot or symbol in a batch of states."""
 
 
 class Bits:
-    """A set, with a boolean slot for each element that it can ever have."""
+    """A set, with a boolean slot for each element that it can ever have, in canonical order."""
 
-    def __init__(self, variable: Symbol, elements: Sequence[Any]) -> None:
-        type_ = element_type(variable.type)
+    def __init__(self, variable: Symbol, elements: Sequence[Value], event_b: bool) -> None:
+        self._type = element_type(variable.type)
+        self._texts = [format_value(element, self._type, event_b) for element in elements]
         self.slots = {
-            element: Symbol(
-                f"{format_value(element, type_)} : {variable.name}", variable.span, BOOL
-            )
-            for element in elements
+            element: Symbol(f"{text} : {variable.name}", variable.span, BOOL)
+            for element, text in zip(elements, self._texts, strict=True)
         }
 
-    def scatter(self, value: frozenset[Any]) -> list[Any]:
+    def text(self, bits: Sequence[int]) -> str | None:
+        """As `format_value` but far quicker, unless the set might be written as a sequence."""
+        if isinstance(self._type, PairType):
+            return None
+        return f"{{{','.join(compress(self._texts, bits))}}}"
+
+    def scatter(self, value: frozenset[Value]) -> list[Value]:
         return [int(element in value) for element in self.slots]
 
-    def gather(self, *bits: int) -> frozenset[Any]:
+    def gather(self, *bits: int) -> frozenset[Value]:
         return frozenset(compress(self.slots, bits))
 
 
@@ -39,7 +43,7 @@ class Rows:
     A slot holds the set of the argument's images, so a function may be partial, or stop being one.
     """
 
-    def __init__(self, variable: Symbol, arguments: Sequence[Any]) -> None:
+    def __init__(self, variable: Symbol, arguments: Sequence[Value]) -> None:
         pair = pair_type(variable.type)
         self.slots = {
             argument: Symbol(
@@ -50,13 +54,13 @@ class Rows:
             for argument in arguments
         }
 
-    def scatter(self, value: frozenset[Any]) -> list[Any]:
-        rows: dict[Any, list[Any]] = {argument: [] for argument in self.slots}
+    def scatter(self, value: frozenset[Value]) -> list[Value]:
+        rows: dict[Value, list[Value]] = {argument: [] for argument in self.slots}
         for argument, image in value:
             rows[argument].append(image)
         return [frozenset(row) for row in rows.values()]
 
-    def gather(self, *rows: frozenset[Any]) -> frozenset[Any]:
+    def gather(self, *rows: frozenset[Value]) -> frozenset[Value]:
         return frozenset(
             [(left, right) for left, row in zip(self.slots, rows, strict=True) for right in row]
         )
@@ -89,7 +93,7 @@ class Layout:
         slots = {slot for s in symbols if self.holds(s) for slot in self._slots_of(s)}
         return tuple(sorted([self._positions[slot] for slot in slots]))
 
-    def scatter(self, states: Sequence[Sequence[Any]]) -> Iterator[Column]:
+    def scatter(self, states: Sequence[Sequence[Value]]) -> Iterator[Column]:
         """A column for each slot, given states with a value for each of the user's symbols."""
         for symbol, column in zip(self.symbols, zip(*states, strict=True), strict=False):
             if symbol in self.split:
@@ -97,6 +101,18 @@ class Layout:
                 yield from zip(*[pieces[value] for value in column], strict=True)
             else:
                 yield column
+
+    def describe(self, values: Iterable[Value], event_b: bool) -> Iterator[str]:
+        """The text of each of the user's symbols, given a value for each slot."""
+        remaining = iter(values)
+        for symbol in self.symbols:
+            pieces = self.split.get(symbol)
+            if pieces is None:
+                yield format_value(next(remaining), symbol.type, event_b)
+                continue
+            own = list(islice(remaining, len(pieces.slots)))
+            text = pieces.text(own) if isinstance(pieces, Bits) else None
+            yield text or format_value(pieces.gather(*own), symbol.type, event_b)
 
     def gather(self, symbol: Symbol, columns: Mapping[Symbol, Column]) -> Column:
         """The column of a symbol, given those of its slots."""

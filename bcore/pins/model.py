@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import starmap
 from operator import getitem
 from typing import NamedTuple
@@ -106,31 +106,37 @@ class MachineModel:
         hole_of = dict(zip(code.pieces, code.holes, strict=True))
         writes = self._dependencies(code).writes
         outputs = [hole_of.get(slot, slot) for slot in map(layout.slots.__getitem__, writes)]
-        read = self._access(code.template).depends
-        inputs = [symbol for symbol in read if symbol in code.holes or layout.holds(symbol)]
+        read = code.filled(self._access(code.template).depends)
+        symbols = sorted(filter(layout.holds, read), key=lambda s: layout.positions([s]))
+        inputs = [hole_of.get(symbol, symbol) for symbol in symbols]
         run = self._compile_template(code.template, (*literals, *inputs), (*outputs, *task.results))
         return _Compiled(
             partial(run, *literals.values()) if literals else run,
-            self._decoder(code.filled(inputs)),
+            self._decoder(symbols),
             [self._slot_tables[slot] for slot in writes],
         )
 
-    def _decoder(self, symbols: Sequence[Symbol]) -> Callable[[Sequence[Vector]], Iterable[Values]]:
-        """From short vectors over the slots of `symbols` to the values of `symbols`."""
+    def _decoder(self, symbols: list[Symbol]) -> Callable[[Sequence[Vector]], Iterable[Values]]:
+        """From short vectors to the values of `symbols`, which come in the order of their slots.
+
+        Going by columns leaves all the looping to C.
+        """
         layout = self._layout
         reads = layout.positions(symbols)
         slots = [layout.slots[slot] for slot in reads]
         lookups = [self._slot_tables[slot].numbered.__getitem__ for slot in reads]
 
-        # Going by columns leaves all the looping to C.
         def decoded(sources: Sequence[Vector]) -> Iterable[Values]:
-            if not (sources and reads):
-                return sources
-            values = map(list, map(map, lookups, zip(*sources, strict=True)))
-            columns: dict[Symbol, Column] = dict(zip(slots, values, strict=True))
-            return zip(*[layout.gather(symbol, columns) for symbol in symbols], strict=True)
+            return zip(*map(map, lookups, zip(*sources, strict=True)), strict=True)
 
-        return decoded
+        def gathered(sources: Sequence[Vector]) -> Iterable[Values]:
+            values = map(list, map(map, lookups, zip(*sources, strict=True)))
+            columns: dict[Symbol, Column] = dict(zip(slots, values, strict=False))
+            return zip(*[layout.gather(s, columns) for s in symbols if sources], strict=True)
+
+        if not reads:
+            return iter
+        return decoded if slots == symbols else gathered
 
     def start(self) -> pins.Start:
         beginning = self._beginning
@@ -179,13 +185,16 @@ class MachineModel:
         return len(self._labels) - 1, label
 
     def describe(self, state: Vector) -> dict[str, str]:
-        machine, symbols = self._machine, self._layout.symbols
-        (row,) = self._decoder(symbols)([state])
-        values = self._beginning.known | dict(zip(symbols, row, strict=True))
-        return {
-            symbol.name: format_value(values[symbol], symbol.type, machine.event_b)
-            for symbol in machine.constants + machine.variables
-        }
+        machine, layout = self._machine, self._layout
+        values = map(getitem, [table.numbered for table in self._slot_tables], state)
+        texts = dict(zip(layout.symbols, layout.describe(values, machine.event_b), strict=True))
+        texts |= self._known_texts
+        return {symbol.name: texts[symbol] for symbol in machine.constants + machine.variables}
+
+    @cached_property
+    def _known_texts(self) -> dict[Symbol, str]:
+        known = self._beginning.known.items()
+        return {s: format_value(value, s.type, self._machine.event_b) for s, value in known}
 
     def warnings(self) -> list[str]:
         said = [*self._machine.warnings, *self._beginning.warnings, *self._compiler.warnings]

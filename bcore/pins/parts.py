@@ -82,14 +82,14 @@ class Cutter:
                 return self._together(parts)
             case sub.Sequential(parts) if _are_independent(parts):
                 return self._together(parts)
-            case sub.Choice(branches) if branches and self._is_wide(node):
+            case sub.Choice(branches) if branches and self.is_wide(sub.access(node).depends):
                 return [path for branch in branches for path in self._paths(branch)]
-            case sub.If(condition, then, otherwise) if self._is_wide(node):
+            case sub.If(condition, then, otherwise) if self.is_wide(sub.access(node).depends):
                 return self._branch(condition, then) + self._branch(negation(condition), otherwise)
         return [[_opaque(node)]]
 
-    def _is_wide(self, node: sub.Substitution) -> bool:
-        return self._widths.of(sub.access(node).depends) > PART_WIDTH
+    def is_wide(self, reads: frozenset[Symbol]) -> bool:
+        return self._widths.of(reads) > PART_WIDTH
 
     def _is_harmless(self, node: Formula) -> bool:
         """Whether it may be evaluated in states that a guard is there to keep it from."""
@@ -168,7 +168,7 @@ class Cutter:
     def _fitting(self, bundles: list[_Bundle], statement: Statement) -> _Bundle | None:
         reads = statement.reads
         for bundle in bundles:
-            if reads == bundle.reads or self._widths.of(reads | bundle.reads) <= PART_WIDTH:
+            if reads == bundle.reads or not self.is_wide(reads | bundle.reads):
                 return bundle
         return bundles[0] if bundles and not reads else None
 

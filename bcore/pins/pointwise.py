@@ -11,7 +11,18 @@ from functools import cache
 from bcore.model.formula import Formula, Op, Symbol, literal, reference
 from bcore.model.types import BOOL, PairType, SetType, Type
 from bcore.pins.analysis import Analysis
-from bcore.pins.bounds import NOTHING, Bound, Pairs, admits, elements, left, listed, meet, right
+from bcore.pins.bounds import (
+    NOTHING,
+    Bound,
+    Pairs,
+    admits,
+    bounded,
+    elements,
+    left,
+    listed,
+    meet,
+    right,
+)
 from bcore.pins.budget import Budget
 from bcore.pins.layout import Bits, Pieces, Rows, element_type, pair_type
 from bcore.pins.logic import BOOLEANS, FALSE, all_of, any_of, conditional, is_false, negation, truth
@@ -40,6 +51,8 @@ class Pointwise:
         return Formula(Op.EQUAL, (value, BOOLEANS[1])) if slot.type is BOOL else value
 
     def _elements(self, node: Formula) -> Bound:
+        if node.op is Op.VALUE and type(node.value) is frozenset:
+            return bounded(node.value)
         return elements(self._analysis.bound(node))
 
     def member(self, value: Value, node: Formula) -> Formula:
@@ -47,12 +60,10 @@ class Pointwise:
         self._budget.spend()
         if node.op is Op.VALUE and not self._analysis.may_fault(node):
             return truth(value in node.value)
-        if not admits(self.elements(node), value):
-            return FALSE
         member, args = self.member, node.args
         match node.op:
             case Op.SYMBOL if isinstance(pieces := self._split.get(node.value), Bits):
-                return self.content(pieces.slots[value])
+                return self.content(pieces.slots[value]) if value in pieces.slots else FALSE
             case Op.SYMBOL if node.value in self._split:
                 return member(value[1], self.row(value[0], node))
             case Op.SET:
@@ -65,6 +76,8 @@ class Pointwise:
                 return self._unless(value, args[0], member(value, args[1]))
             case Op.IF:
                 return conditional(args[0], member(value, args[1]), member(value, args[2]))
+        if not admits(self.elements(node), value):
+            return FALSE
         found = self._related(value, node) if self.is_split(node) else None
         return found or Formula(Op.MEMBER, (literal(value, element_type(node.type)), node))
 

@@ -29,6 +29,7 @@ _FEW = 8
 """So many slots are few enough for one part to read in the place of one."""
 
 _NEGATIVE = (Op.NOT_MEMBER, Op.NOT_EQUAL, Op.NOT_SUBSET)
+_REWRITTEN = frozenset((Op.APPLY, Op.IMAGE, Op.MEMBER, Op.SUBSET, Op.EQUAL, *_NEGATIVE))
 _LAZY = (Op.IF, Op.BOOL)
 _SET_OPERATORS = (Op.UNION, Op.DIFFERENCE, Op.OVERRIDE)
 
@@ -41,7 +42,7 @@ class Rewriter:
 
     def formula(self, node: Formula) -> Formula:
         """A node whose arguments have been rewritten. Where no rule fits, it reads every slot."""
-        if not self._points.is_split(node):
+        if node.op not in _REWRITTEN or not self._points.is_split(node):
             return node
         if node.op in _NEGATIVE:
             opposite = Formula(OPPOSITES[node.op], node.args, node.span)
@@ -175,6 +176,8 @@ class Rewriter:
             sub.Assign(slot, new if isinstance(pieces, Rows) else boolean(new))
             for slot, new in changes.items()
         ]
+        if not checks and len(assignments) == 1:
+            return assignments[0]
         return sub.Parallel((*checks, *assignments))
 
     def _is_listable(self, row: Formula) -> bool:

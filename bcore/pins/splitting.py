@@ -8,7 +8,7 @@ from math import prod
 
 from bcore.model.formula import Arrow, Formula, Op, Symbol
 from bcore.model.machine import Machine, Operation
-from bcore.model.substitution import Substitution, access
+from bcore.model.substitution import access
 from bcore.model.types import PairType, SetType
 from bcore.pins.analysis import Analysis
 from bcore.pins.bounds import Bound, Sets, count, elements, left, listed, right
@@ -61,7 +61,7 @@ def _candidates(
         by_rows = is_relation and (variable in functions or not isinstance(members, frozenset))
         keys = listed(left(members) if by_rows else members)
         if keys is not None and len(keys) > 1:
-            pieces = Rows(variable, keys) if by_rows else Bits(variable, keys)
+            pieces = Rows(variable, keys) if by_rows else Bits(variable, keys, machine.event_b)
             if prod(_sizes(pieces, members).values()) > FEW_VALUES:
                 yield variable, pieces
 
@@ -118,27 +118,27 @@ class _Splitter:
             used = access(operation.step)
             variables = self.layout.split.keys() & (used.reads | used.writes)
             self._budget.renew(variables)
+            results = doubtful_results(operation)
             whole: set[Symbol] = set()
             for values, body in self._specialiser.instances(operation.step, {}):
-                whole |= variables & access(body).reads
-                steps += self._steps_of(number, operation, values, body)
+                depends = access(body).depends
+                whole |= variables & depends
+                is_cut = not results and self._cutter.is_wide(depends)
+                arguments = self._arguments(operation, values)
+                groups = self._cutter.groups(body) if is_cut else [[body]]
+                steps += [Step(number, parts, arguments, results) for parts in groups]
             margins.update(variables - whole)
             margins.subtract(whole)
         if losing := {variable for variable, margin in margins.items() if margin < 0}:
             raise Unsplittable(losing)
         return steps
 
-    def _steps_of(
-        self, number: int, operation: Operation, values: Valuation, body: Substitution
-    ) -> list[Step]:
-        arguments = tuple(
+    def _arguments(self, operation: Operation, values: Valuation) -> tuple[tuple[str, str], ...]:
+        return tuple(
             (parameter.name, format_value(values[parameter], parameter.type, self._machine.event_b))
             for parameter in operation.parameters
             if parameter in values
         )
-        results = doubtful_results(operation)
-        groups = [[body]] if results else self._cutter.groups(body)
-        return [Step(number, parts, arguments, results) for parts in groups]
 
     def watches(self, watch: Watch) -> list[Watch]:
         (hits,) = watch.guards
