@@ -1,11 +1,15 @@
 """The `bscope` command."""
 
+import gc
 import sys
 
 _UNFINISHED = 3
 
 
 def main() -> int:
+    # Modules, formulas and traces are many objects that all stay: looking for cycles among them
+    # after every 700 takes a fifth of a short run.
+    gc.set_threshold(50_000)
     try:
         from tui.cli import dispatch
 

@@ -227,8 +227,10 @@ class _Matcher:
 
     def _differences(self, state: State, step: Step, recorded: Recorded) -> Iterator[str]:
         operation, after = step.operation, self.animator.values(step.target)
-        yield from self._compare(operation.parameters, step.parameters, recorded.parameters)
-        yield from self._compare(operation.results, step.results, recorded.results)
+        if recorded.parameters:
+            yield from self._compare(operation.parameters, step.parameters, recorded.parameters)
+        if recorded.results:
+            yield from self._compare(operation.results, step.results, recorded.results)
         unchanged = set(recorded.unchanged)
         for symbol, old in self.animator.values(state).items():
             if symbol.name in unchanged and not same(old, after[symbol]):
@@ -252,14 +254,15 @@ class _Matcher:
                 continue
             symbol, value = actual[name]
             text = self._text(symbol, value)
-            if text != wanted and (self.verbatim or not self._means(symbol, wanted, value)):
+            if text != wanted and not self._means(symbol, wanted, value):
                 yield f"{name} is {text}, but the trace has {wanted}"
 
     def _means(self, symbol: Symbol, text: str, value: Any) -> bool:
+        """Whether a text that is not how we print the value may stand for it all the same."""
         if isinstance(value, LazySet) and isinstance(settle(value), LazySet):
             self.warnings[f"{symbol.name} is too large a set to compare with the trace"] = None
             return True
-        wanted = self._value(symbol, text)
+        wanted = None if self.verbatim else self._value(symbol, text)
         return wanted is not None and self._text(symbol, wanted) == self._text(symbol, value)
 
     def _broken(self, postcondition: Postcondition, state: State) -> Iterator[str]:

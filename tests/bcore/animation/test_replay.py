@@ -58,6 +58,13 @@ def test_an_infinite_constant_replays(animate, walk):
     assert replay(animator, record(animator, steps)).replayed == 2
 
 
+@pytest.mark.parametrize("verbatim", [False, True])
+def test_an_infinite_set_has_no_one_text_to_compare(animate, verbatim):
+    animator = animate("CONSTANTS f PROPERTIES f = %n.(n : INTEGER | n + 1)")
+    result = replay(animator, [SETUP._replace(changed={"f": "succ"})], verbatim)
+    assert result[1:] == (1, None, ["f is too large a set to compare with the trace"])
+
+
 def test_infinite_constants_that_cannot_be_compared_are_told_apart(animate, walk):
     animator = animate(
         "CONSTANTS k, f PROPERTIES k : 1..2 & "
