@@ -86,6 +86,8 @@ def report_walk(
     seed = random.randrange(10**6) if seed is None else seed
     walk, problem = random_walk(inspector, steps, seed)
     walked = record(animator, walk)
+    if trace:
+        save_trace(trace, name, walked, f"A random walk with seed {seed}")
     found = [Evidence.of(animator, problem, walk)] if problem else []
     warn(warnings := _warnings(animator))
     if as_json:
@@ -102,8 +104,6 @@ def report_walk(
         outcome = f"stopped: {problem.kind}" if problem else "nothing found on this walk"
         fired = sum(not step.opens for step in walked)
         say(f"{counted(fired, 'operation')} fired with --seed {seed}; {outcome}.")
-    if trace:
-        save_trace(trace, name, walked, f"A random walk with seed {seed}")
     return _status_of(problem.kind) if problem else Status.PASSED
 
 
