@@ -8,8 +8,8 @@ from collections.abc import Callable
 from bcore.model.formula import Formula
 from bcore.model.types import STRING, GivenSet, PairType, SetType, Type
 from bcore.runtime.faults import Undefined
-from bcore.runtime.lazy import Set, Value
-from bcore.runtime.order import ordered
+from bcore.runtime.lazy import Set, Value, is_empty
+from bcore.runtime.order import least, ordered
 from bcore.runtime.sequences import items, sequence
 from bcore.runtime.values import format_value
 
@@ -18,10 +18,9 @@ _DECIMAL = re.compile(r"\s*([-+]?)([0-9]+)(?:\.([0-9]*))?\s*")
 
 
 def _choose(values: Set, site: Formula) -> Value:
-    candidates = ordered(values)
-    if not candidates:
+    if is_empty(values):
         raise Undefined("CHOOSE needs a non-empty set", site, values)
-    return candidates[0]
+    return least(values)
 
 
 def _split(text: str, separator: str, site: Formula) -> Set:

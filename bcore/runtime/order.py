@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import inf
+from typing import Any
 
 from bcore.runtime.lazy import LazySet, Set, Value, settle
 
@@ -21,8 +22,16 @@ def sort_key(value: Value) -> Value:
 
 
 def ordered(values: Set) -> list[Value]:
-    items = list(values)
-    return sorted(items, key=sort_key if items and _has_sets(items[0]) else None)
+    return sorted(values, key=_key_for(values))
+
+
+def least(values: Set) -> Value:
+    return min(values, key=_key_for(values))
+
+
+def _key_for(values: Set) -> Any:
+    """None where Python's own order will do, which is much faster."""
+    return sort_key if _has_sets(next(iter(values), None)) else None
 
 
 def _has_sets(value: Value) -> bool:
