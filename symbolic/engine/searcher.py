@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import shutil
 import signal
@@ -28,6 +29,9 @@ from symbolic.wire.sockets import Refusal
 
 _GRACE = 0.2
 """Seconds that a cancelled search has to reach a checkpoint before it is interrupted."""
+
+_COLLECT_RARELY = (50_000, 20, 100)
+"""A search makes millions of tuples that stay, and next to no cycles for Python to find."""
 
 
 @runtime_checkable
@@ -112,6 +116,7 @@ def search(job: Job, channel: socket.socket, folder: Path) -> None:
     """Never returns: the supervisor ends the process group that we lead, or else we do."""
     tempfile.tempdir = str(folder)
     sys.set_int_max_str_digits(0)
+    gc.set_threshold(*_COLLECT_RARELY)
     monitor = _Monitor(channel, folder)
     reachable = None
     try:
