@@ -19,6 +19,8 @@ _SUMS = [{_PLUS, (minus, None)} for minus in (Op.SUBTRACT, Op.MINUS_OR_DIFFERENC
 
 def chain(operands: Sequence[Formula], operators: Sequence[Operator]) -> Formula:
     """`operands` joined from the left, with one of `operators` between each two."""
+    if len(operators) == 1:
+        return _run(operators[0], list(operands))
     if len(operators) > _LONG_RUN and set(operators) in _SUMS:
         # A long sum with signs, as generators write them. Addition alone can be regrouped.
         signed = [

@@ -112,12 +112,14 @@ class _Run:
     def feed(self, tokens: Iterator[Token]) -> Token | None:
         """Reads to the end, or gives the first token that does not fit."""
         table, rules, states = self._tables.states, self._tables.rules, self.states
+        shortcuts: dict[tuple[int, int, str], int] = {}
         for token in tokens:
             kind = token.kind
             while (action := table[states[-1]].get(kind)) is not None and action < 0:
                 rule = rules[~action]
                 if rule.passes_on:
-                    states[-1] = table[states[-2]][rule.symbol]
+                    key = states[-2], action, kind
+                    states[-1] = shortcuts.get(key) or shortcuts.setdefault(key, self._climb(*key))
                 else:
                     self._reduce(rule, token)
                 if kind == END and states[-1] == self._accepting:
@@ -131,6 +133,15 @@ class _Run:
             self._offsets.append(token.span.start)
             self.previous = token
         raise AssertionError("the last token is END")
+
+    def _climb(self, below: int, action: int, kind: str) -> int:
+        """The state after a run of rules that only pass their child on: one for each precedence."""
+        table, rules = self._tables.states, self._tables.rules
+        while True:
+            state = table[below][rules[~action].symbol]
+            action = table[state].get(kind, 0)
+            if action >= 0 or not rules[~action].passes_on:
+                return state
 
     def drop(self, count: int) -> None:
         kept = len(self.values) - count
