@@ -5,7 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from bcore.model.formula import TRUE, Arrow, Formula, Op, Symbol, conjunction, conjuncts, literal
+from bcore.model.formula import (
+    CONVERSE,
+    TRUE,
+    Arrow,
+    Formula,
+    Op,
+    Symbol,
+    conjunction,
+    conjuncts,
+    literal,
+)
 from bcore.model.types import INTEGER, PairType, SetType, Type
 from bcore.runtime.lazy import Value
 from bcore.runtime.solver.rewriting import node, pair, type_of
@@ -18,13 +28,6 @@ _SEQUENCES = {
     Op.ISEQ: Arrow.FUNCTIONAL | Arrow.INJECTIVE,
     Op.ISEQ1: Arrow.FUNCTIONAL | Arrow.INJECTIVE,
     Op.PERM: Arrow.FUNCTIONAL | Arrow.INJECTIVE | Arrow.SURJECTIVE,
-}
-_MIRRORED = {
-    Op.EQUAL: Op.EQUAL,
-    Op.LESS: Op.GREATER,
-    Op.LESS_EQUAL: Op.GREATER_EQUAL,
-    Op.GREATER: Op.LESS,
-    Op.GREATER_EQUAL: Op.LESS_EQUAL,
 }
 
 
@@ -67,8 +70,8 @@ class _Facts:
 
     def note(self, op: Op, left: Formula, right: Formula) -> None:
         if self._is_open(right):
-            if op in _MIRRORED and not self._is_open(left):
-                self.note(_MIRRORED[op], right, left)
+            if op in CONVERSE and not self._is_open(left):
+                self.note(CONVERSE[op], right, left)
         elif self._is_it(left):
             if op is Op.MEMBER:
                 self._space(right)

@@ -28,6 +28,8 @@ _ROUNDS = 64
 _LARGEST = 1 << 1000
 """Ends stay below what a float can hold, since they meet infinite ones in sums."""
 _NARROW = 8
+_WIDE = 2048
+"""Below this width, an interval is halved only for as long as that rules something out."""
 
 _COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
 _ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.DIVIDE, Op.MODULO, Op.POWER)
@@ -62,6 +64,10 @@ class Network:
             Term(constraint.op, tuple(map(self._term, constraint.args)))
             for constraint in constraints
         ]
+        # Then halving an interval would rule out nothing more.
+        self._is_plain = all(
+            arg.op in (Op.SYMBOL, Op.INTERVAL) for term in self._constraints for arg in term.args
+        )
 
     def _term(self, formula: Formula) -> Term:
         is_open = self._is_open(formula)
@@ -85,24 +91,21 @@ class Network:
 
     def values(self, boxes: list[Box], low: int, high: int) -> Iterator[int]:
         """Those of `low..high` that propagation leaves, in rising order."""
-        pending = [(low, high)]
+        if self._is_plain:
+            yield from range(low, high + 1)
+            return
+        pending = [whole := (low, high)]
         while pending:
-            low, high = pending.pop()
-            if high - low >= _NARROW:
-                narrowed = self._propagated([(low, high), *boxes[1:]])
-                if narrowed is None:
-                    continue
-                low, high = max(low, narrowed[0][0]), min(high, narrowed[0][1])
-            if high - low < _NARROW or self._is_plain:
+            box = pending.pop()
+            narrowed = self._propagated([box, *boxes[1:]]) if box[1] - box[0] >= _NARROW else [box]
+            if narrowed is None:
+                continue
+            low, high = max(box[0], narrowed[0][0]), min(box[1], narrowed[0][1])
+            if high - low < (_WIDE if (low, high) == box and box != whole else _NARROW):
                 yield from range(low, high + 1)
             else:
                 middle = (low + high) // 2
                 pending += [(middle + 1, high), (low, middle)]
-
-    @property
-    def _is_plain(self) -> bool:
-        """Only `x < a` and the like, so that halving the interval would rule out nothing more."""
-        return all(arg.op is Op.SYMBOL for term in self._constraints for arg in term.args)
 
     def _propagated(self, boxes: list[Box]) -> list[Box] | None:
         try:

@@ -123,7 +123,7 @@ class _Planner:
         self._literals: dict[Symbol, Formula] = {}
         """For the unknowns whose value is known at compile time."""
         self._options: dict[Symbol, _Option] = {}
-        self._ranks: dict[Symbol, tuple[bool, bool, float]] = {}
+        self._ranks: dict[Symbol, tuple[bool, bool, float, bool]] = {}
         for index, conjunct in self._pending.items():
             self._waiting[index] = {symbol for symbol in conjunct.free if symbol in self._open}
             for symbol in self._waiting[index]:
@@ -212,8 +212,8 @@ class _Planner:
     def _blueprint(self, symbol: Symbol) -> Blueprint:
         return blueprint(symbol, self._about(symbol).values(), self._is_open, self._sizes)
 
-    def _rank(self, option: _Option) -> tuple[bool, bool, float]:
-        """An unknown that the others will determine is not worth drawing."""
+    def _rank(self, option: _Option) -> tuple[bool, bool, float, bool]:
+        """An unknown that the others will determine is not worth drawing. Nor is a set, in a tie."""
         symbol = option.source.symbol
         about = self._about(symbol).values()
         determined = any(definition(conjunct, symbol) for conjunct in about)
@@ -221,7 +221,8 @@ class _Planner:
             shape = self._blueprint(symbol)
             parts = (family for conjunct in about for family in families(symbol, shape, conjunct))
             determined = determined or any(given_points(symbol, family) for family in parts)
-        return option.size == inf, determined and option.size > 1, option.size
+        is_set = isinstance(symbol.type, SetType)
+        return option.size == inf, determined and option.size > 1, option.size, is_set
 
     def _best_option(self, symbol: Symbol) -> _Option:
         about = self._about(symbol)

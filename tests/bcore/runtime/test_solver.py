@@ -125,6 +125,7 @@ def test_the_solutions_are_those_found_by_trying_all_values(solver, seed):
             " & !(s, b).(s <: BOOL & b /: s => sum(s \\/ {b}) = sum(s) + a(b))",
             4,
         ),
+        ("d, n", "d = 1..n & n = card(d) & n > 1 & n < 4", 2),
         ("x, y", "x < y & y < x", 0),
         (
             ", ".join(f"b{i}" for i in range(60)),
