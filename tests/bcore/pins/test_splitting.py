@@ -105,7 +105,7 @@ def test_a_wide_disjunction_is_learned_in_pieces(agreed):
     model = machine(
         "s <: 1..40 & any : BOOL",
         "s, any := {1}, FALSE",
-        "look = any := bool(s /\\ (5..40) /= {})",
+        "look = SELECT s /\\ (5..40) /= {} THEN any := TRUE END",
         "move(p) = PRE p : s & p < 40 THEN s := (s - {p}) \\/ {p + 1} END",
     )
     assert max(len(part.reads) for part in open_model(model).signature.parts) < 16
