@@ -2,14 +2,28 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 from bcore.model.formula import Formula, Symbol
 from bcore.runtime.faults import Undecided
-from bcore.runtime.lazy import EMPTY, LazySet, Set, Size, Value, image_of, known_size, listed
+from bcore.runtime.lazy import (
+    EMPTY,
+    LazySet,
+    Set,
+    Size,
+    Value,
+    compact,
+    image_of,
+    known_size,
+    listed,
+)
 from bcore.runtime.relations import domain, is_function
+
+MAX_RECURSION = 100_000
+_DEEPEST_CALL = 100
 
 
 class Shape(NamedTuple):
@@ -87,6 +101,17 @@ def listed_if_finite(shape: Shape, *captured: Value) -> Set:
         return Comprehension(shape, *captured)
 
 
+class _Calls(threading.local):
+    depth = 0
+
+
+class _Postponed(Exception):
+    """Its arguments are a recursive function and a point."""
+
+
+_calls = _Calls()
+
+
 class Recursive(LazySet):
     """The set `s` with `s = define(s)`. A recursive function remembers its values."""
 
@@ -114,12 +139,34 @@ class Recursive(LazySet):
         return (isinstance(other, LazySet) and self.same(other)) or self.body <= other
 
     def image_of(self, value: Value) -> Set:
-        if value not in self._images:
+        if value in self._images:
+            return self._images[value]
+        if _calls.depth > _DEEPEST_CALL:
+            raise _Postponed(self, value)
+        if _calls.depth:
+            return self._compute(value)
+        # Python's stack is short. A call that is too deep is made first, from here, and its
+        # callers then start over and find it remembered.
+        pending = [(self, value)]
+        while pending:
+            if len(pending) * _DEEPEST_CALL > MAX_RECURSION:
+                raise _too_deep()
             try:
-                self._images[value] = image_of(self.body, value)
-            except RecursionError:
-                raise _too_deep() from None
+                Recursive._compute(*pending[-1])
+                pending.pop()
+            except _Postponed as call:
+                pending.append(call.args)
         return self._images[value]
+
+    def _compute(self, value: Value) -> Set:
+        _calls.depth += 1
+        try:
+            images = self._images[value] = compact(image_of(self.body, value))
+        except RecursionError:
+            raise _too_deep() from None
+        finally:
+            _calls.depth -= 1
+        return images
 
     def elements(self) -> Iterable[Value]:
         if self._listing:

@@ -213,7 +213,7 @@ class _Planner:
         return blueprint(symbol, self._about(symbol).values(), self._is_open, self._sizes)
 
     def _rank(self, option: _Option) -> tuple[bool, bool, float, bool]:
-        """An unknown that the others will determine is not worth drawing. Nor is a set, in a tie."""
+        """An unknown that the others will determine comes late, and so does a set in a tie."""
         symbol = option.source.symbol
         about = self._about(symbol).values()
         determined = any(definition(conjunct, symbol) for conjunct in about)

@@ -8,6 +8,7 @@ import pytest
 
 from bcore.loading import load_text
 from bcore.model.formula import conjuncts
+from bcore.runtime import comprehensions
 from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.solver import escalation, loops, planner
@@ -159,3 +160,18 @@ def test_no_solution_in_the_window_is_not_taken_for_no_solution():
 def test_an_ill_defined_candidate_does_not_hide_the_others():
     found, faults = solve(machine("x", "x : -1..1 & 1 / x /= 5"), ordered=True)
     assert (found, [fault.kind for fault in faults]) == ([(-1,), (1,)], ["well-definedness"])
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        "%x.(x : INTEGER | IF x = 0 THEN 0 ELSE 1 + f(x - 1) END)",
+        "{x, y | x : INTEGER & (x = 0 => y = 0) & (x /= 0 => y = 1 + f(x - 1))}",
+    ],
+)
+def test_recursion_goes_deeper_than_the_stack_but_not_for_ever(definition, monkeypatch):
+    monkeypatch.setattr(comprehensions, "MAX_RECURSION", 4000)
+    found, _ = solve(machine("n, f", f"f = {definition} & n = f(3000)"))
+    assert [n for n, _ in found] == [3000]
+    _, (fault,) = solve(machine("n, f", f"f = {definition} & n = f(-1)"))
+    assert fault.reason == "a recursive definition goes too deep"
