@@ -16,7 +16,7 @@ UNDECIDED = "undecided"
 """The kind of a fault that is no finding, but leaves the search incomplete."""
 
 SCOPE = "scope"
-"""The kind of a label that hits the states which are neither to be checked nor expanded."""
+"""The kind of a label that hits the states which are not to be counted, checked or expanded."""
 
 
 class Slot(NamedTuple):

@@ -51,7 +51,7 @@ class Checker(Generic[States]):
             _, label = self._network.labels[part]
             if label.kind in self._reported:
                 continue
-            if hits := self.space.enabled((self._network.label_group[part],), batch):
+            if hits := self.space.enabled((self._network.guard((part,)),), batch):
                 finding = Finding(label.kind, label.message, [], condition=label.condition)
                 self._report(self._path(hits), finding)
 
@@ -75,7 +75,7 @@ class Checker(Generic[States]):
             return states
         _, label = self._network.labels[alarm.part]
         hit = sorted(self._oracle.hit.get(label.kind, ()))
-        return self.space.disabled(tuple(self._network.label_group[part] for part in hit), states)
+        return self.space.disabled(tuple(self._network.guard((part,)) for part in hit), states)
 
     def _check_action(self, batch: States, action: str) -> None:
         if states := self.space.enabled(self._network.steps_by_operation[action], batch):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from operator import itemgetter
 
 from symbolic.ldd import Census, Forest, Ldd, Schedule, System
 from symbolic.pins import Vector
@@ -21,6 +22,11 @@ class Diagrams:
         self.forest = Forest(oracle.reporter.pulse)
         self.system = System(self.forest, len(self.order), oracle.ask)
         self._levels = levels_of(self.order)
+        self.to_state = _permutation(self._levels)
+        self.levels_by_variable = {
+            variable: self._to_levels(slots)
+            for variable, slots in self.network.slots_by_variable.items()
+        }
         self._schedules: dict[Groups, Schedule] = {}
         self._parts = self._groups = 0
 
@@ -31,28 +37,21 @@ class Diagrams:
         return self._schedules[groups]
 
     def from_states(self, states: Iterable[Vector]) -> Ldd:
-        return self.forest.from_vectors(len(self.order), map(self.to_vector, states))
-
-    def to_vector(self, state: Vector) -> Vector:
-        return tuple(map(state.__getitem__, self.order))
-
-    def to_state(self, vector: Vector) -> Vector:
-        return tuple(map(vector.__getitem__, self._levels))
+        return self.forest.from_vectors(len(self.order), map(_permutation(self.order), states))
 
     def size(self, states: Ldd) -> int:
         return Census(self.forest).update(states)
 
     def select(self, states: Ldd, slots: Sequence[int], shorts: Collection[Vector]) -> Ldd:
         levels, positions = self._sorted(slots)
-        vectors = [[short[position] for position in positions] for short in shorts]
+        vectors = map(_permutation(positions), shorts)
         return states.select(levels, self.forest.from_vectors(len(levels), vectors))
 
     def project(self, states: Ldd, slots: Sequence[int], limit: int) -> tuple[int, list[Vector]]:
         levels, positions = self._sorted(slots)
         projection = states.project(levels)
-        columns = levels_of(positions)
-        shorts = [tuple(map(vector.__getitem__, columns)) for vector in projection.vectors(limit)]
-        return projection.count(), shorts
+        shorts = map(_permutation(levels_of(positions)), projection.vectors(limit))
+        return projection.count(), list(shorts)
 
     def _sorted(self, slots: Sequence[int]) -> tuple[list[int], list[int]]:
         """Their levels in rising order, and the position in `slots` of each."""
@@ -68,3 +67,8 @@ class Diagrams:
             self._parts = 1 + self.system.add_part(self._to_levels(reads), self._to_levels(writes))
         for parts in self.network.groups[self._groups :]:
             self._groups = 1 + self.system.add_group(parts)
+
+
+def _permutation(positions: list[int]) -> Callable[[Vector], Vector]:
+    # Given fewer than two positions, itemgetter does not return a tuple.
+    return itemgetter(*positions) if len(positions) > 1 else tuple

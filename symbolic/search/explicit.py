@@ -96,14 +96,14 @@ class ExplicitSpace(Space[list[int]]):
             [self._caches[part] for part in parts if self.network.parts[part].writes]
             for parts in self.network.groups[: len(self.network.steps)]
         ]
-        self._parents: dict[int, int | None] = dict.fromkeys(map(self._whole.pack, initial))
-        self._level = list(self._parents)
         self._next_level: list[int] = []
         self._position = 0
         self._batch_size = 1
         self._began = 0.0
         self._next_review = CACHE_TRIAL
         self._enabled: Enabled = []
+        self._level = self.in_scope(list(dict.fromkeys(map(self._whole.pack, initial))))
+        self._parents: dict[int, int | None] = dict.fromkeys(self._level)
         self.history.add(len(self._level))
 
     def take(self) -> list[int]:
@@ -129,12 +129,17 @@ class ExplicitSpace(Space[list[int]]):
         return _unlisted(batch, self._enabled)
 
     def advance(self, batch: list[int]) -> None:
-        parents, found = self._parents, self._next_level
-        for group, states in self._enabled:
-            for source, target in self._fire(group, states):
-                if target not in parents:
-                    parents[target] = source
-                    found.append(target)
+        parents = self._parents
+        fresh = {
+            target: source
+            for group, states in self._enabled
+            for source, target in self._fire(group, states)
+            if target not in parents
+        }
+        if self.network.scope:
+            fresh = {target: fresh[target] for target in self.in_scope(list(fresh))}
+        parents |= fresh
+        self._next_level += fresh
         self.expanded += len(batch)
         self._position += len(batch)
         if len(batch) == self._batch_size:
@@ -145,9 +150,9 @@ class ExplicitSpace(Space[list[int]]):
             for cache in self._caches.values():
                 cache.review()
         if self._position == len(self._level):
-            self._level, self._next_level, self._position = found, [], 0
-            if found:
-                self.history.add(len(found))
+            self._level, self._next_level, self._position = self._next_level, [], 0
+            if self._level:
+                self.history.add(len(self._level))
             else:
                 self.done = True
 

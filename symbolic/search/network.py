@@ -14,7 +14,7 @@ class Network:
     """The model's parts and groups keep their numbers, and each label adds one of both.
 
     The part of a label is a guard that holds where the label hits. That of a SCOPE label holds
-    where it does not, and comes first in every group, so nothing is asked outside the scope.
+    where it does not, and comes first in every step, so none is taken outside the scope.
     """
 
     def __init__(self, signature: Signature) -> None:
@@ -22,24 +22,18 @@ class Network:
         self.parts = list(signature.parts)
         self.labels: dict[int, tuple[int, Label]] = {}
         """By part, with the number that the model has for it."""
-        label_parts = [self._add_label(*numbered) for numbered in enumerate(signature.labels)]
+        label_parts = [self.add_label(*numbered) for numbered in enumerate(signature.labels)]
         scope = tuple(part for part in label_parts if self.labels[part][1].kind == SCOPE)
         self.groups = [scope + group.parts for group in signature.groups]
         self.steps: Groups = tuple(range(len(self.groups)))
         self._guards: dict[tuple[int, ...], int] = {}
         self.scope: Groups = (self.guard(scope),) if scope else ()
-        self.label_group = {
-            part: self.guard(scope if part in scope else (*scope, part)) for part in label_parts
-        }
-        self.checks: Groups = tuple(dict.fromkeys(self.scope + tuple(self.label_group.values())))
+        self.checks: Groups = tuple(
+            self.guard((part,)) for part in label_parts if part not in scope
+        )
 
-    def add_question(self, number: int, label: Label) -> int:
-        """Returns its part. It is asked of all states, in scope or not."""
-        part = self._add_label(number, label)
-        self.label_group[part] = self.guard((part,))
-        return part
-
-    def _add_label(self, number: int, label: Label) -> int:
+    def add_label(self, number: int, label: Label) -> int:
+        """Returns its part."""
         self.labels[len(self.parts)] = number, label
         self.parts.append(Part(label.reads, ()))
         return len(self.parts) - 1

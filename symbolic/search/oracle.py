@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from time import perf_counter
@@ -42,9 +43,12 @@ class Oracle:
         """By part of a step, the sources on which it may have more targets than it gave."""
         self.gap: Fault | None = None
         """The first fault that left a reachable state undecided."""
+        self.spared = 0.0
+        """The seconds of evaluation that sharing has saved."""
         self._operations = [group.operation for group in model.signature.groups]
         self._batch_sizes: dict[int, int] = {}
         self._shared: dict[int, dict[Vector, Targets]] = {}
+        self._shared_seconds: defaultdict[int, float] = defaultdict(float)
         self._room = 0
 
     @contextmanager
@@ -57,22 +61,28 @@ class Oracle:
             self._room, self._shared = 0, {}
 
     def ask(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
-        kept = self._shared.get(part, {})
-        if self._room <= 0 and kept.keys().isdisjoint(sources):
-            return self._ask_in_batches(group, part, sources)
+        kept = self._shared.get(part)
+        if self._room > 0 or (kept and not kept.keys().isdisjoint(sources)):
+            return self._ask_shared(group, part, sources)
+        if len(sources) <= FIRST_BATCH:
+            return self._evaluate(group, part, sources)
+        return self._ask_in_batches(group, part, sources)
+
+    def _ask_shared(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
+        kept = self._shared.setdefault(part, {})
         unknown = [source for source in sources if source not in kept]
-        fresh = {}
-        if unknown:
-            fresh = dict(zip(unknown, self._ask_in_batches(group, part, unknown), strict=True))
-            if self._room > 0:
-                reads, writes = self.network.parts[part]
-                self._room -= len(fresh) * (ANSWER_OVERHEAD + len(reads) + len(writes))
-                self._shared.setdefault(part, kept).update(fresh)
+        if known := len(sources) - len(unknown):
+            self.spared += self._shared_seconds[part] * known / len(kept)
+        began = self.reporter.clock()
+        fresh = dict(zip(unknown, self._ask_in_batches(group, part, unknown), strict=True))
+        if self._room > 0:
+            reads, writes = self.network.parts[part]
+            self._room -= len(fresh) * (ANSWER_OVERHEAD + len(reads) + len(writes))
+            self._shared_seconds[part] += self.reporter.clock() - began
+            kept |= fresh
         return [fresh[source] if source in fresh else kept[source] for source in sources]
 
     def _ask_in_batches(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
-        if len(sources) <= FIRST_BATCH:
-            return self._evaluate(group, part, sources)
         answers: list[Targets] = []
         while len(answers) < len(sources):
             size = self._batch_sizes.get(part, FIRST_BATCH)
@@ -113,7 +123,7 @@ class Oracle:
         if positions and not inside:
             self.hit.setdefault(label.kind, set()).add(part)
         for position, fault in faults:
-            alarm = Alarm(self.network.label_group[part], part, fault.kind)
+            alarm = Alarm(self.network.guard((part,)), part, fault.kind)
             self._note(alarm, sources[position], fault)
         return answers
 

@@ -2,15 +2,14 @@
 
 None wins everywhere, and which will is hard to foresee: merely turning the order of the slots
 upside down can change the time of saturation a hundredfold. So each gets slices of time, and the
-one that sets the best pace gets most of them. They share what the model answers. A breadth-first
-search always stays in, so a finding that is near is never starved.
+one that finds the most states for its time gets most of them. They share what the model answers.
+A breadth-first search always stays in, so a finding that is near is never starved.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property
-from math import inf, log
+from functools import cached_property, reduce
+from math import inf
 from typing import Any
 
 from symbolic.events import SearchOptions, Started
@@ -19,8 +18,9 @@ from symbolic.search.checker import Checker, Found
 from symbolic.search.diagrams import Diagrams
 from symbolic.search.explicit import ExplicitSpace
 from symbolic.search.oracle import Oracle
-from symbolic.search.ordering import choose_order
+from symbolic.search.ordering import Order, choose_order
 from symbolic.search.reporter import Overdue
+from symbolic.search.runner import Runner
 from symbolic.search.space import Space
 from symbolic.search.strategies import BreadthFirst, Chaining, Saturating
 
@@ -29,46 +29,14 @@ SYMBOLIC = {space.strategy: space for space in (BreadthFirst, Chaining, Saturati
 HEAD_START = 0.02
 """Seconds in which `explicit` runs alone. Small models are done before any diagram is built."""
 SLICE = 0.02
-TRIAL = 0.04
-"""Seconds that each gets on equal terms. After that it has to lead, or live on a small share."""
-TRAILING_SHARE = 0.1
 PATIENCE = 0.5
 """Seconds after which a round may be broken off, so that the others do not starve."""
+LATE_ENTRY = 0.08
+"""The handicap of those that seldom win: `bfs`, and saturation in the model's own order."""
 MANY_INITIAL_STATES = 20_000
 SECONDS_PER_INITIAL_STATE = 3e-6
 HOPELESS = 1000
 """`explicit` gives up, and frees its memory, once another has found this many times its states."""
-
-
-class Runner:
-    """A strategy in the race. It is set up when it first gets a turn."""
-
-    def __init__(self, make: Callable[[], Space[Any]], seconds: float = 0.0) -> None:
-        self._make = make
-        self.seconds = seconds
-        self.found = 0
-        self.pace = -inf
-        """Its states over the root of its time, as a logarithm.
-
-        The root, because every search slows down as it nears its end, and should keep its lead.
-        """
-
-    @cached_property
-    def space(self) -> Space[Any]:
-        return self._make()
-
-    def account(self, seconds: float) -> None:
-        self.seconds += seconds
-        self.found = self.space.found
-        if self.space.closed:
-            self.pace = inf
-        elif self.space.expanded:
-            self.pace = log(self.found) - log(self.seconds + 1e-9) / 2
-
-    def due(self, leading: bool) -> float:
-        if leading:
-            return self.seconds
-        return max(self.seconds, (self.seconds - TRIAL) / TRAILING_SHARE)
 
 
 class Race:
@@ -91,24 +59,32 @@ class Race:
     def run(self) -> None:
         if self._options.strategy == "auto":
             with self._oracle.sharing():
-                self._compete()
+                self._compete(self._field())
         else:
             self._advance(self.shown, inf)
 
-    def _compete(self) -> None:
+    def _field(self) -> list[Runner]:
         states = self._start.states
         entry_fee = len(states) * SECONDS_PER_INITIAL_STATE
         runners = [Runner(lambda: self.shown)]
         if self.shown.strategy != "sat":
             runners.append(Runner(lambda: Saturating(self._diagrams, states)))
-        runners[-1].pace = inf  # The favourite, until it has had a whole round.
-        runners += [
-            Runner(lambda: Saturating(self._upside_down(), states), entry_fee),
-            Runner(lambda: BreadthFirst(self._diagrams, states), entry_fee + 2 * TRIAL),
+        runners[-1].favourite = True  # Until it has had a whole round.
+        late = entry_fee + LATE_ENTRY
+        return [
+            *runners,
+            Runner(lambda: self._saturating(self._diagrams.order[::-1]), entry_fee),
+            Runner(lambda: self._saturating(sorted(self._diagrams.order)), late),
+            Runner(lambda: BreadthFirst(self._diagrams, states), late),
         ]
+
+    def _saturating(self, order: Order) -> Saturating:
+        return Saturating(Diagrams(self._oracle, order), self._start.states)
+
+    def _compete(self, runners: list[Runner]) -> None:
         runner = self._give(runners[0], HEAD_START)
         while not runner.space.done:
-            leader = max(runners, key=lambda runner: runner.pace)
+            leader = reduce(lambda best, one: one if one.beats(best) else best, runners)
             if leader.found > 2 * self.shown.found:
                 self._show(leader.space)
             if (
@@ -116,13 +92,13 @@ class Race:
                 and leader.found > HOPELESS * runners[0].found
             ):
                 del runners[0]
-            runner = self._give(min(runners, key=lambda one: one.due(one is leader)), SLICE)
+            runner = self._give(min(runners, key=lambda one: one.due(leader)), SLICE)
         if runner.space is not self.shown:
             self._show(runner.space)
 
     def _give(self, runner: Runner, seconds: float) -> Runner:
         space, reporter = runner.space, self._reporter
-        began = reporter.clock()
+        began, spared = reporter.clock(), self._oracle.spared
         reporter.deadline = began + max(PATIENCE, 4 * runner.seconds)
         try:
             self._advance(space, began + seconds)
@@ -134,7 +110,7 @@ class Race:
             raise
         finally:
             reporter.deadline = inf
-        runner.account(reporter.clock() - began)
+        runner.account(reporter.clock() - began, self._oracle.spared - spared)
         return runner
 
     def _advance(self, space: Space[Any], until: float) -> None:
@@ -147,9 +123,6 @@ class Race:
     @cached_property
     def _diagrams(self) -> Diagrams:
         return Diagrams(self._oracle, choose_order(self._oracle.network, self._reporter.pulse))
-
-    def _upside_down(self) -> Diagrams:
-        return Diagrams(self._oracle, self._diagrams.order[::-1])
 
     def _show(self, space: Space[Any]) -> None:
         self.shown = space

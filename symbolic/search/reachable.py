@@ -28,8 +28,8 @@ class Reachable:
     def satisfying(self, predicate: str) -> Matches:
         """The states in which a predicate, in the user's notation, holds."""
         space = self._space
-        part = space.network.add_question(*space.oracle.model.add_question(predicate))
-        states = space.enabled((space.network.label_group[part],), space.visited())
+        part = space.network.add_label(*space.oracle.model.add_question(predicate))
+        states = space.enabled((space.network.guard((part,)),), space.visited())
         for alarm, faults in space.oracle.alarms.items():
             if alarm.part == part:
                 fault = next(iter(faults.values()))

@@ -112,15 +112,16 @@ class Space(ABC, Generic[States]):
     def enabled(self, groups: Groups, states: States) -> States:
         return self.without(states, self.disabled(groups, states))
 
+    def in_scope(self, states: States) -> States:
+        return self.enabled(self.network.scope, states) if self.network.scope else states
+
     def asking(self, group: int, part: int, sources: Collection[Vector], states: States) -> States:
         """Those in which the group gets as far as the part, and gives it one of the sources."""
         states = self.matching(self.network.parts[part].reads, sources, states)
         return states and self.enabled((self.network.guard_before(group, part),), states)
 
     def deadlocked(self, stuck: States) -> States:
-        """A state without a step is no deadlock if it is out of scope, or a step is undecided."""
-        if stuck and self.network.scope:
-            stuck = self.enabled(self.network.scope, stuck)
+        """A state without a step is no deadlock if a step is undecided there."""
         if stuck and (undecided := self.oracle.undecided):
             for group in self.network.steps:
                 for part in undecided.keys() & self.network.groups[group]:

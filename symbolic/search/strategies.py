@@ -28,7 +28,7 @@ class SymbolicSpace(Space[Ldd]):
         self._frontier_census = Census(diagrams.forest)
         self._nodes = self._frontier_nodes = 0
         self._layers: list[Ldd] = []
-        frontier = diagrams.from_states(initial)
+        frontier = self.in_scope(diagrams.from_states(initial))
         self._add_layer(frontier, frontier)
 
     @abstractmethod
@@ -49,7 +49,7 @@ class SymbolicSpace(Space[Ldd]):
 
     def advance(self, batch: Ldd) -> None:
         expanded = self.history.visited
-        if frontier := self._reach(batch) - self._visited:
+        if frontier := self.in_scope(self._reach(batch) - self._visited):
             self._add_layer(frontier, self._visited | frontier)
         else:
             self.done = True
@@ -65,9 +65,11 @@ class SymbolicSpace(Space[Ldd]):
 
     def measure(self, progress: Progress) -> Progress:
         usage = self.diagrams.forest.usage()
-        by_variable = dict.fromkeys(self.network.slots_by_variable, 0)
-        for slot, nodes in zip(self.diagrams.order, self._visited_census.by_level(), strict=False):
-            by_variable[self.network.signature.slots[slot].variable] += nodes
+        nodes = self._visited_census.by_level() or [0] * len(self.diagrams.order)
+        by_variable = {
+            variable: sum(map(nodes.__getitem__, levels))
+            for variable, levels in self.diagrams.levels_by_variable.items()
+        }
         return (
             super()
             .measure(progress)

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from symbolic.pins import SCOPE, UNDECIDED, Fault
-from symbolic.search import explicit, race, strategies
+from symbolic.search import explicit, race, runner, strategies
 
 VALUES = 3
 SHORTEST = ("bfs", "explicit")
@@ -62,17 +62,20 @@ def generate(model, seed):
 class Naive:
     def __init__(self, model):
         self.model, self.signature = model, model.signature
-        self.distance = dict.fromkeys(model.initial, 0)
+        self.distance = dict.fromkeys(filter(self.in_scope, model.initial), 0)
         self.steps, self.kinds = {}, {}
         queue = list(self.distance)
         for state in queue:
             self.steps[state], self.kinds[state] = set(), set()
-            if self.check(state):
-                self.expand(state)
+            self.check(state)
+            self.expand(state)
             for _, target in self.steps[state]:
-                if target not in self.distance:
+                if target not in self.distance and self.in_scope(target):
                     self.distance[target] = self.distance[state] + 1
                     queue.append(target)
+
+    def in_scope(self, state):
+        return True not in self.verdicts(state, SCOPE)
 
     def verdicts(self, state, kind):
         for label, test in zip(self.signature.labels, self.model.tests, strict=True):
@@ -80,15 +83,9 @@ class Naive:
                 yield test(*(state[slot] for slot in label.reads))
 
     def check(self, state):
-        for verdict in self.verdicts(state, SCOPE):
-            if verdict is True:
-                return False
-            if verdict:
-                self.kinds[state].add(verdict.kind)
-        for kind in ("invariant", "goal"):
+        for kind in ("invariant", "goal", SCOPE):
             verdicts = list(filter(None, self.verdicts(state, kind)))
             self.kinds[state] |= {kind} if True in verdicts else {one.kind for one in verdicts}
-        return True
 
     def expand(self, state):
         undecided = False
@@ -136,7 +133,8 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr(strategies, "FIRST_SATURATION_SECONDS", 0)
         monkeypatch.setattr(race, "HEAD_START", 0)
         monkeypatch.setattr(race, "SLICE", 0)
-        monkeypatch.setattr(race, "TRIAL", 0)
+        monkeypatch.setattr(race, "LATE_ENTRY", 0)
+        monkeypatch.setattr(runner, "TRIAL", 0)
     if request.param != "auto":
         monkeypatch.setattr(strategies, "SHORTCUT_SECONDS", 0)
         monkeypatch.setattr(explicit, "CACHE_TRIAL", 2)
@@ -159,7 +157,7 @@ def test_counts_and_findings_agree(model, search, strategy):
                 assert len(finding.trace) - 1 == naive.distance[naive.having(kind)[0]], seed
         if strategy in SHORTEST:
             sizes = [len(list(run)) for _, run in itertools.groupby(naive.distance.values())]
-            assert [level.new for level in found.levels] == sizes, seed
+            assert [level.new for level in found.levels] == (sizes or [0]), seed
 
 
 def test_a_search_for_one_finding_stops_there(model, search, strategy):
@@ -195,6 +193,6 @@ def test_answers_agree(model, search, strategy):
             assert matches.states == sum(state[slot] == 1 for state in naive.distance), seed
             assert not matches.states or naive.follow(matches.trace)[slot] == 1
 
-        for level in range(len(found.levels)):
+        for level in range(len(found.levels) if found.states else 0):
             end = naive.follow(reachable.sample(level))
             assert strategy not in SHORTEST or naive.distance[end] == level

@@ -1,0 +1,76 @@
+"""One strategy in the race that `auto` holds, with the record by which it is judged."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable
+from functools import cached_property
+from math import log
+from typing import Any
+
+from symbolic.search.space import Space
+
+TRIAL = 0.04
+"""Seconds that each gets on equal terms. After that it has to lead, or live on a small share."""
+TRAILING_SHARE = 0.1
+OUTSIDER_SHARE = 0.03
+FAR_BEHIND = 100
+FAR_FASTER = 3
+
+
+class Runner:
+    def __init__(self, make: Callable[[], Space[Any]], handicap: float = 0.0) -> None:
+        self._make = make
+        self.seconds = handicap
+        self.found = 0
+        self.favourite = False
+        """It leads whatever its record."""
+        # How many states it had after how much effort. Logarithms, as counts can outgrow a float.
+        self._efforts = [0.0]
+        self._logs = [0.0]
+
+    @cached_property
+    def space(self) -> Space[Any]:
+        """Set up only when it first gets a turn."""
+        return self._make()
+
+    def account(self, seconds: float, spared: float) -> None:
+        """`spared` is the time that it saved by answers that others had asked for."""
+        self.seconds += seconds
+        self.found = self.space.found
+        self._efforts.append(self._efforts[-1] + seconds + spared + 1e-9)
+        self._logs.append(log(max(self.found, 1)))
+        if self.space.expanded:
+            self.favourite = self.space.closed
+
+    def beats(self, other: Runner) -> bool:
+        """Whether it had found more states for the same effort, as far as both have gone.
+
+        But one that has slowed down since then loses to one that is far faster on average.
+        """
+        if self.favourite or other.favourite:
+            return (self.favourite, self.found) > (other.favourite, other.found)
+        if not (self.found and other.found):
+            return self.found > 0
+        lead = self._log_rate() - other._log_rate()
+        if abs(lead) > log(FAR_FASTER):
+            return lead > 0
+        effort = min(self._efforts[-1], other._efforts[-1])
+        return self._log_at(effort) > other._log_at(effort)
+
+    def due(self, leader: Runner) -> float:
+        """The runner for which this is least is next."""
+        if self is leader:
+            return self.seconds
+        share = OUTSIDER_SHARE if 0 < FAR_BEHIND * self.found < leader.found else TRAILING_SHARE
+        return max(self.seconds, (self.seconds - TRIAL) / share)
+
+    def _log_rate(self) -> float:
+        return self._logs[-1] - log(self._efforts[-1])
+
+    def _log_at(self, effort: float) -> float:
+        after = bisect_left(self._efforts, effort)
+        (start, end), (low, high) = (
+            xs[after - 1 : after + 1] for xs in (self._efforts, self._logs)
+        )
+        return low + (high - low) * (effort - start) / (end - start)
