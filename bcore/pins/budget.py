@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bcore.model.formula import Symbol
 
-_STEPS = 150_000
+STEPS = 150_000
 """For one operation or condition: some seconds' worth."""
 
 
@@ -23,7 +23,7 @@ class Budget:
 
     def renew(self, variables: set[Symbol]) -> None:
         """Start on another piece of work, to be blamed on `variables` if it is too much."""
-        self._left = _STEPS
+        self._left = STEPS
         self._variables = variables
 
     def spend(self) -> None:

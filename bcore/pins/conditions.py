@@ -43,10 +43,10 @@ def _always_holds(condition: Formula, analysis: Analysis) -> bool:
     values = analysis.bound(name)
     if condition.op is Op.SUBSET:
         values = elements(values)
-    allowed = analysis.folder.constant(set_, {})
+    allowed = analysis.folder.value(set_, {})
     if allowed is None or not isinstance(values, frozenset):
         return False
-    return all(value in allowed.value for value in values)
+    return all(value in allowed for value in values)
 
 
 def _is_type(node: Formula) -> bool:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import cache
 
-from bcore.model.formula import Formula, Op, Symbol, literal
-from bcore.pins.logic import truth
+from bcore.model.formula import Formula, Op, Symbol
 from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import LazySet
@@ -39,21 +38,19 @@ class Folder:
 
     def is_computed(self, node: Formula) -> bool:
         """Whether this is a set whose every use may run a formula of the model's own."""
-        return _is_computed(self.known.get(node.value) if node.op is Op.SYMBOL else node.value)
+        value = self.known.get(node.value) if node.op is Op.SYMBOL else node.value
+        return isinstance(value, LazySet) and not isinstance(value, Integers)
 
-    def constant(self, node: Formula, values: Mapping[Symbol, Value]) -> Formula | None:
-        """A literal, TRUE or FALSE, if `values` and the known constants settle a formula."""
+    def value(self, node: Formula, values: Mapping[Symbol, Value]) -> Value | None:
+        """The value or truth of a formula, if `values` and the known constants settle it."""
         inputs = self.inputs(node)
         if not (all(map(values.__contains__, inputs)) and self.is_cheap(node)):
             return None
         try:
-            value = self.function(node)(*map(values.__getitem__, inputs))
+            return self.function(node)(*map(values.__getitem__, inputs))
         except Fault:
             # It is for the search to find out whether this is ever evaluated.
             return None
-        if node.type is None:
-            return truth(value)
-        return None if _is_computed(value) else literal(value, node.type, node.span)
 
     def _inputs(self, node: Formula) -> tuple[Symbol, ...]:
         return tuple([symbol for symbol in node.free if symbol not in self.known])
@@ -63,7 +60,3 @@ class Folder:
         if node.op is Op.SYMBOL and node.value in self.known:
             return lambda: self.known[node.value]
         return self._compiler.formula(node, self.inputs(node))
-
-
-def _is_computed(value: Value) -> bool:
-    return isinstance(value, LazySet) and not isinstance(value, Integers)

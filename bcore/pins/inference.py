@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 
 from bcore.model import substitution as sub
 from bcore.model.formula import Symbol, conjuncts
@@ -73,35 +74,36 @@ def _assigned(analysis: Analysis, node: sub.Substitution, scope: Scope) -> dict[
         case sub.Assign(target, value):
             return {target: analysis.bound(value, scope)}
         case sub.Any(symbols, condition, body):
-            return _assigned(
-                analysis, body, analysis.choosing(symbols, conjuncts(condition), scope)
-            )
+            inner = analysis.choosing(symbols, conjuncts(condition), scope)
+            return _assigned(analysis, body, inner)
         case sub.Assert(body=body) | sub.Var(body=body):
             return _assigned(analysis, body, scope)
         case sub.If(condition, then, otherwise):
-            if_true = analysis.choosing((), conjuncts(condition), scope)
-            if_false = analysis.choosing((), [negation(condition)], scope)
+            cases = (then, conjuncts(condition)), (otherwise, [negation(condition)])
             return _joined(
-                [_assigned(analysis, then, if_true), _assigned(analysis, otherwise, if_false)]
+                _assigned(analysis, branch, analysis.choosing((), truths, scope))
+                for branch, truths in cases
             )
         case sub.Choice(parts) | sub.Parallel(parts):
             return _joined([_assigned(analysis, part, scope) for part in parts])
         case sub.Sequential(parts):
-            stages = []
-            for part in parts:
-                stages.append(_assigned(analysis, part, scope))
-                overwritten = sub.access(part).must_write
-                after = {
-                    s: bound if s in overwritten else join(bound, analysis.of_symbol(s, scope))
-                    for s, bound in stages[-1].items()
-                }
-                scope = {**scope, **after}
-            return _joined(stages)
+            return _joined(_assigned_in_turn(analysis, parts, scope))
         case sub.While(body=body):
             return _assigned(analysis, body, analysis.choosing(sub.access(body).writes, [], scope))
 
 
-def _joined(parts: list[dict[Symbol, Bound]]) -> dict[Symbol, Bound]:
+def _assigned_in_turn(
+    analysis: Analysis, stages: Iterable[sub.Substitution], scope: Scope
+) -> Iterator[Scope]:
+    for stage in stages:
+        yield (assigned := _assigned(analysis, stage, scope))
+        scope = {**scope, **assigned} | {
+            symbol: join(assigned[symbol], analysis.of_symbol(symbol, scope))
+            for symbol in sub.access(stage).may_write
+        }
+
+
+def _joined(parts: Iterable[Scope]) -> dict[Symbol, Bound]:
     joined: dict[Symbol, Bound] = {}
     for part in parts:
         for symbol, bound in part.items():

@@ -58,7 +58,7 @@ class Pointwise:
     def member(self, value: Value, node: Formula) -> Formula:
         """The predicate that `value` is an element of a set."""
         self._budget.spend()
-        if node.op is Op.VALUE and not self._analysis.may_fault(node):
+        if node.op is Op.VALUE and type(node.value) is frozenset:
             return truth(value in node.value)
         member, args = self.member, node.args
         match node.op:
@@ -76,6 +76,8 @@ class Pointwise:
                 return self._unless(value, args[0], member(value, args[1]))
             case Op.IF:
                 return conditional(args[0], member(value, args[1]), member(value, args[2]))
+        if (whole := self._analysis.folder.value(node, {})) is not None:
+            return truth(value in whole)
         if not admits(self.elements(node), value):
             return FALSE
         found = self._related(value, node) if self.is_split(node) else None

@@ -22,9 +22,11 @@ from bcore.pins.logic import (
     is_false,
     is_true,
     negation,
+    truth,
 )
 from bcore.pins.rewriting import Rewriter
 from bcore.pins.selection import Selectors
+from bcore.runtime.lazy import LazySet
 from bcore.runtime.statements import merged
 from bcore.runtime.values import Value
 
@@ -59,8 +61,9 @@ class Specialiser:
             return literal(values[node.value], node.value.type, node.span)
         if node.op is Op.VALUE:
             return node
-        if (constant := self._analysis.folder.constant(node, values)) is not None:
-            return constant
+        value = self._analysis.folder.value(node, values)
+        if value is not None and not isinstance(value, LazySet):
+            return truth(value) if node.type is None else literal(value, node.type, node.span)
         if node.op is Op.AND:
             return self._conjunction(node, values)
         cases = self.cases(node, values) if node.op in (Op.FORALL, Op.EXISTS) else None

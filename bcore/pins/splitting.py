@@ -20,10 +20,11 @@ from bcore.pins.inference import infer_bounds
 from bcore.pins.layout import Bits, Layout, Pieces, Rows
 from bcore.pins.logic import in_order
 from bcore.pins.parts import Cutter
-from bcore.pins.plan import DEMANDS, Plan, Step, Watch, doubtful_results
+from bcore.pins.plan import DEMANDS, Plan, Step, Watch, doubtful_results, plain_plan
 from bcore.pins.specialising import Specialiser, Valuation
 from bcore.pins.start import Beginning
 from bcore.runtime.compiler import Compiler
+from bcore.runtime.faults import Undecided
 from bcore.runtime.values import Value, format_value
 
 FEW_VALUES = 16
@@ -31,6 +32,14 @@ FEW_VALUES = 16
 
 
 def split_plan(machine: Machine, beginning: Beginning, watches: list[Watch]) -> Plan:
+    try:
+        return _split_plan(machine, beginning, watches)
+    except Undecided:
+        # Bounds are sets of values, and these values hold infinite sets that cannot be compared.
+        return plain_plan(machine, beginning, watches)
+
+
+def _split_plan(machine: Machine, beginning: Beginning, watches: list[Watch]) -> Plan:
     folder = Folder(Compiler(machine, beginning.known), beginning.known)
     bounds = infer_bounds(machine, beginning, folder)
     split = dict(_candidates(machine, beginning, bounds))

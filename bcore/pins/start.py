@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bcore.model.formula import Symbol
 from bcore.model.machine import Machine
@@ -12,12 +12,13 @@ from bcore.model.substitution import access
 from bcore.pins.table import Table, distinct
 from bcore.runtime.compiler import Compiler
 from bcore.runtime.faults import Fault, Violation
+from bcore.runtime.values import Value
 
-Values = tuple[Any, ...]
+Values = tuple[Value, ...]
 
 
 class Beginning(NamedTuple):
-    known: dict[Symbol, Any]
+    known: dict[Symbol, Value]
     """The constants with one value, which take no room in a state."""
     symbols: tuple[Symbol, ...]
     """The other constants, then the variables."""
@@ -27,7 +28,7 @@ class Beginning(NamedTuple):
     warnings: list[str]
 
 
-def begin_at(machine: Machine, origin: Mapping[Symbol, Any]) -> Beginning:
+def begin_at(machine: Machine, origin: Mapping[Symbol, Value]) -> Beginning:
     known = {constant: origin[constant] for constant in machine.constants}
     state = tuple(origin[variable] for variable in machine.variables)
     return Beginning(known, machine.variables, [state], int(machine.properties is not None), [], [])

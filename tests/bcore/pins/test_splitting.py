@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from bcore.loading import load_text
-from bcore.pins import open_model
+from bcore.pins import budget, open_model
 from bcore.runtime.compiler import Compiler
 
 
@@ -186,3 +186,25 @@ def test_a_set_that_a_step_changes_and_then_reads_as_a_whole_is_seen_changed(agr
         *[f"drop{p} = SELECT s = {{{p}}} THEN s := s - {{{p}}} || n := 0 END" for p in (1, 2)],
     )
     assert len(agreed(model)) == 2**5
+
+
+def test_a_loop_that_changes_a_set_element_by_element_is_counted_right(agreed):
+    model = machine(
+        "s <: 1..6",
+        "s := {}",
+        "add(p) = PRE p : 1..6 THEN s := s \\/ {p} END",
+        """shift = WHILE 1 : s & 6 /: s DO s := (s - {1}) \\/ {6}
+            INVARIANT 1 = 1 VARIANT IF 1 : s THEN 1 ELSE 0 END END""",
+    )
+    assert len(agreed(model)) == 2**6
+
+
+def test_a_bound_that_never_stops_growing_does_not_hold_up_the_opening():
+    model = machine("x : NATURAL & s <: NATURAL", "x, s := 2, {}", "op = x, s := x * x * x, {x}")
+    assert slots(open_model(model)) == {"x": 1, "s": 1}
+
+
+def test_an_operation_with_too_many_instances_leaves_its_variables_whole(monkeypatch, agreed):
+    monkeypatch.setattr(budget, "STEPS", 50)
+    assert slots(open_model(ring(30))) == {"s": 1}
+    assert len(agreed(ring(30))) == 30
