@@ -77,6 +77,14 @@ class FormulaBuilder:
 
     expression = sum = term = infix
 
+    def predicate(self, span: Span, *parts: Any) -> Formula:
+        if len(parts) > 3:
+            chained = f"{parts[3].span.text} after {parts[1].span.text}"
+            raise error_at(f"{chained} needs parentheses", parts[3].span)
+        return self.infix(span, *parts)
+
+    relations = predicate
+
     def junction(self, span: Span, *parts: Any) -> Formula:
         for token in parts[3::2]:
             if token.text != parts[1].text:

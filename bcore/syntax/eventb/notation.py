@@ -80,11 +80,7 @@ def _parser(dialect: str) -> Parser:
 
 
 def _hint(previous: Token, token: Token, expected: Collection[str]) -> str:
-    if token.text == "=" and "≔" in expected:
-        return "an action assigns with :="
-    if token.kind in ("IMPLICATION", "ARROW") and "SET_OPERATOR" in expected:
-        return f"parentheses must show what {token.span.text} applies to"
-    return ""
+    return "an action assigns with :=" if token.text == "=" and "≔" in expected else ""
 
 
 def _clause(field: str) -> Callable[..., Clause]:

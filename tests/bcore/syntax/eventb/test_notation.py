@@ -53,7 +53,8 @@ def test_laws(empty, law):
     ("text", "message"),
     [
         ("a = 1 & b = 2 or c = 3", "1:15: error: mixing ∧ and ∨ needs parentheses"),
-        ("a = 1 => b = 2 => c = 3", "1:16: error: unexpected '=>'"),
+        ("a = 1 => b = 2 => c = 3", "1:16: error: => after => needs parentheses"),
+        ("A --> B +-> C", "-> after --> needs parentheses"),
         ("f(a, b)", "f is applied to 2 arguments"),
         ("!x + 1 . x = 1", "only a name can be bound here"),
         ("1" * 5000, "more than 4,000 digits"),
