@@ -90,7 +90,7 @@ def test_a_set_parameter_is_deferred_until_it_gets_an_argument(develop, explore)
 
 def test_a_seen_machine_runs_by_itself_unless_something_includes_it(develop):
     viewer = "MACHINE Viewer SEES Lamp OPERATIONS r <-- look = r := lamp END"
-    assert names(develop(viewer).operations) == ["look", "light"]
+    assert names(develop(viewer).operations) == ["look", "Lamp.light"]
     machine = develop("MACHINE Main INCLUDES Viewer, Lamp PROMOTES look END", Viewer=viewer)
     assert (names(machine.operations), names(machine.variables)) == (["look"], ["lamp"])
 
