@@ -16,6 +16,7 @@ from bcore.pins.bounds import (
     Sets,
     bounded,
     elements,
+    images,
     join,
     left,
     meet,
@@ -46,10 +47,6 @@ def _interval(low: Bound, high: Bound) -> Bound:
     return None
 
 
-def _images(relation: Bound, arguments: Bound) -> Bound:
-    return right(meet(elements(relation), Pairs(arguments, None)))
-
-
 def _united(*sets: Bound) -> Bound:
     return Sets(join(*map(elements, sets)))
 
@@ -73,7 +70,7 @@ _RULES: dict[Op, Callable[..., Bound]] = {
     Op.RIGHT: right,
     Op.MIN: elements,
     Op.MAX: elements,
-    Op.APPLY: _images,
+    Op.APPLY: lambda function, argument: images(elements(function), argument),
     Op.SET: lambda *members: Sets(join(*members)),
     Op.INTERVAL: _interval,
     Op.UNION: _united,
@@ -84,7 +81,7 @@ _RULES: dict[Op, Callable[..., Bound]] = {
     Op.GENERAL_UNION: lambda sets: Sets(elements(elements(sets))),
     **dict.fromkeys((Op.POW, Op.POW1, Op.FIN, Op.FIN1), _subsets),
     Op.RELATIONS: lambda source, target: Sets(_product(source, target)),
-    Op.IMAGE: lambda relation, points: Sets(_images(relation, elements(points))),
+    Op.IMAGE: lambda relation, points: Sets(images(elements(relation), elements(points))),
     Op.DOMAIN: lambda relation: Sets(left(elements(relation))),
     Op.RANGE: lambda relation: Sets(right(elements(relation))),
     Op.INVERSE: lambda relation: Sets(swapped(elements(relation))),

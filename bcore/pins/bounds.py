@@ -10,6 +10,7 @@ from math import inf
 from sys import float_info
 
 from bcore.model.types import BOOL, GivenSet, PairType, SetType, Type
+from bcore.runtime import relations
 from bcore.runtime.values import Value, ordered
 
 MOST_VALUES = 10_000
@@ -89,8 +90,15 @@ def right(bound: Bound) -> Bound:
 
 def swapped(bound: Bound) -> Bound:
     if isinstance(bound, frozenset):
-        return frozenset([(second, first) for first, second in bound])
+        return frozenset(relations.inverse(bound))
     return Pairs(right(bound), left(bound))
+
+
+def images(bound: Bound, arguments: Bound) -> Bound:
+    """The right sides of those pairs whose left sides are among `arguments`."""
+    if isinstance(bound, frozenset) and isinstance(arguments, frozenset):
+        return frozenset(relations.image(bound, arguments))
+    return right(meet(bound, Pairs(arguments, None)))
 
 
 def admits(bound: Bound, value: Value) -> bool:

@@ -28,5 +28,5 @@ class Budget:
 
     def spend(self) -> None:
         self._left -= 1
-        if self._left < 0:
+        if self._left < 0 and self._variables:
             raise Unsplittable(self._variables)

@@ -14,18 +14,18 @@ from bcore.pins.analysis import Analysis
 from bcore.pins.bounds import (
     NOTHING,
     Bound,
-    Pairs,
     admits,
     bounded,
     elements,
-    left,
+    images,
     listed,
     meet,
-    right,
+    swapped,
 )
 from bcore.pins.budget import Budget
 from bcore.pins.layout import Bits, Pieces, Rows, element_type, pair_type
 from bcore.pins.logic import BOOLEANS, FALSE, all_of, any_of, conditional, is_false, negation, truth
+from bcore.runtime.relations import image_at
 from bcore.runtime.values import Value
 
 
@@ -36,7 +36,6 @@ class Pointwise:
         self._split = split
         self.content = cache(self._content)
         self.elements = cache(self._elements)
-        self._preimages = cache(self._preimages_in)
 
     def is_split(self, node: Formula) -> bool:
         """Whether a formula uses a split variable as a whole."""
@@ -128,17 +127,17 @@ class Pointwise:
         assert node.type is not None
         return Formula(Op.EQUAL, (node, literal(value, node.type)))
 
-    def _preimages_in(self, image: Value, relation: Formula) -> list[Value] | None:
-        return listed(left(meet(self.elements(relation), Pairs(None, frozenset((image,))))))
+    def _preimages(self, image: Value, relation: Formula) -> list[Value] | None:
+        return listed(images(swapped(self.elements(relation)), frozenset((image,))))
 
     def _images(self, argument: Value, relation: Formula) -> list[Value] | None:
-        return listed(right(meet(self.elements(relation), Pairs(frozenset((argument,)), None))))
+        return listed(images(self.elements(relation), frozenset((argument,))))
 
     def _has_image(self, argument: Value, relation: Formula) -> Formula:
-        images = None if self.has_rows(relation) else self._images(argument, relation)
-        if images is None:
+        candidates = None if self.has_rows(relation) else self._images(argument, relation)
+        if candidates is None:
             return inhabited(self.row(argument, relation))
-        return any_of(self.member((argument, image), relation) for image in images)
+        return any_of(self.member((argument, image), relation) for image in candidates)
 
     def row(self, argument: Value, node: Formula) -> Formula:
         """The set of all that a relation relates `argument` to."""
@@ -150,8 +149,7 @@ class Pointwise:
             case Op.SYMBOL if isinstance(pieces := self._split.get(node.value), Rows):
                 return self.content(pieces.slots[argument]) if argument in pieces.slots else empty
             case Op.VALUE if type(node.value) is frozenset:
-                images = frozenset([image for point, image in node.value if point == argument])
-                return literal(images, SetType(pair.right))
+                return literal(image_at(node.value, argument), SetType(pair.right))
             case Op.SET if all(arg.op in (Op.PAIR, Op.VALUE) for arg in args):
                 maplets = [_sides(arg, pair) for arg in args]
                 return _collected([(self.equal(argument, x), y) for x, y in maplets], pair.right)

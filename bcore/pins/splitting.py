@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import prod
 
 from bcore.model.formula import Arrow, Formula, Op, Symbol
 from bcore.model.machine import Machine, Operation
-from bcore.model.substitution import access
+from bcore.model.substitution import Substitution, access
 from bcore.model.types import PairType, SetType
 from bcore.pins.analysis import Analysis
 from bcore.pins.bounds import Bound, Sets, count, elements, left, listed, right
@@ -121,26 +121,38 @@ class _Splitter:
         self._cutter = Cutter(self._analysis, layout, self._widths)
 
     def steps(self) -> list[Step]:
-        """Raises Unsplittable for the variables that most of their operations need as a whole."""
-        steps, margins = [], Counter[Symbol]()
+        """Raises Unsplittable, also for variables that most of their operations need as a whole."""
+        steps: list[Step] = []
+        refused: set[Symbol] = set()
+        margins = Counter[Symbol]()
         for number, operation in enumerate(self._machine.operations):
             used = access(operation.step)
             variables = self.layout.split.keys() & (used.reads | used.writes)
             self._budget.renew(variables)
-            results = doubtful_results(operation)
-            whole: set[Symbol] = set()
-            for values, body in self._specialiser.instances(operation.step, {}):
-                depends = access(body).depends
-                whole |= variables & depends
-                is_cut = not results and self._cutter.is_wide(depends)
-                arguments = self._arguments(operation, values)
-                groups = self._cutter.groups(body) if is_cut else [[body]]
-                steps += [Step(number, parts, arguments, results) for parts in groups]
-            margins.update(variables - whole)
-            margins.subtract(whole)
-        if losing := {variable for variable, margin in margins.items() if margin < 0}:
+            try:
+                whole = variables & self._add_steps(number, operation, steps)
+            except Unsplittable as refusal:
+                refused |= refusal.variables
+            else:
+                margins.update(variables - whole)
+                margins.subtract(whole)
+        if losing := refused or {variable for variable, margin in margins.items() if margin < 0}:
             raise Unsplittable(losing)
         return steps
+
+    def _add_steps(self, number: int, operation: Operation, steps: list[Step]) -> set[Symbol]:
+        """Returns all that they read."""
+        results = doubtful_results(operation)
+        read: set[Symbol] = set()
+        for values, body in self._specialiser.instances(operation.step, {}):
+            depends = access(body).depends
+            read |= depends
+            groups: Iterable[list[Substitution]] = [[body]]
+            if not results and self._cutter.is_wide(depends):
+                groups = self._cutter.groups(body)
+            arguments = self._arguments(operation, values)
+            steps += [Step(number, parts, arguments, results) for parts in groups]
+        return read
 
     def _arguments(self, operation: Operation, values: Valuation) -> tuple[tuple[str, str], ...]:
         return tuple(
@@ -153,7 +165,7 @@ class _Splitter:
         (hits,) = watch.guards
         if watch.kind not in DEMANDS:
             return [watch._replace(guards=(in_order(self.restated(hits)),))]
-        self._budget.renew(set())
+        self._budget.renew(self.layout.split.keys() & hits.free)
         try:
             pieces = violations(hits.args[0], self._specialiser, self._analysis, self._widths)
         except Unsplittable:
@@ -161,7 +173,7 @@ class _Splitter:
         return [watch._replace(guards=guards) for guards in pieces]
 
     def restated(self, predicate: Formula) -> Formula:
-        self._budget.renew(set())
+        self._budget.renew(self.layout.split.keys() & predicate.free)
         try:
             return self._specialiser.formula(predicate, {})
         except Unsplittable:
