@@ -39,6 +39,10 @@ class Instance:
     strings_library: Reference | None = None
     """Where it names ProB's machine LibraryStrings."""
 
+    @property
+    def name(self) -> str:
+        return self.component.name.name
+
     def refined(self) -> Iterator[Instance]:
         """This instance and its abstractions, the most concrete first."""
         instance: Instance | None = self
@@ -60,6 +64,16 @@ class Development:
         """Each comes after those that it depends on."""
         self.running = self._running()
         """Those whose variables make up the state: not abstractions, nor what only they include."""
+
+    def roots(self) -> dict[Instance, str]:
+        """The main machine, then each seen one that nothing includes, with the prefix that ProB
+        gives to the names of their operations and variables, in its traces too."""
+        included = {link.instance for instance in self.running for link in instance.included}
+        return {
+            instance: "" if instance is self.main or instance.prefix else f"{instance.name}."
+            for instance in reversed(self.running)
+            if instance not in included
+        }
 
     def _running(self) -> list[Instance]:
         running = {self.main} | {link.instance for each in self.instances for link in each.seen}

@@ -50,7 +50,15 @@ class Namespace:
         self.state = [v for instance in development.running for v in self.variables[instance]]
         self.dropped = {v for own in self.variables.values() for v in own}.difference(self.state)
         """The abstract variables that a refinement has replaced."""
+        for root, prefix in development.roots().items():
+            for variable in self._variables_within(root) if prefix else ():
+                variable.name = prefix + variable.name
+                self.scopes[development.main].entries.setdefault(variable.name, reference(variable))
         _tell_apart([*self.constants, *self.state])
+
+    def _variables_within(self, instance: Instance) -> set[Symbol]:
+        inner = [self._variables_within(link.instance) for link in instance.included]
+        return set(self.variables[instance]).union(*inner)
 
     def _declare(self, instance: Instance) -> None:
         component, abstraction = instance.component, instance.abstraction

@@ -43,21 +43,10 @@ class Operations:
         return parts[0] if len(parts) == 1 else Sequential(tuple(parts))
 
     def transitions(self) -> Iterator[Operation]:
-        """Those of the main machine, and of each seen machine that nothing includes.
-
-        The latter are called `Machine.operation`, as in ProB and its traces.
-        """
-        running = self._development.running
-        included = {link.instance for instance in running for link in instance.included}
-        for instance in reversed(running):
-            if instance in included:
-                continue
-            prefix = instance.prefix
-            if not prefix and instance is not self._development.main:
-                prefix = f"{instance.component.name.name}."
+        for instance, prefix in self._development.roots().items():
             for name in self._offered[instance]:
                 if operation := self._transition(instance, name):
-                    yield replace(operation, name=prefix + name)
+                    yield replace(operation, name=prefix + instance.prefix + name)
 
     def _initialisation(self, instance: Instance) -> Substitution:
         written = instance.component.initialisation

@@ -91,6 +91,7 @@ def test_a_set_parameter_is_deferred_until_it_gets_an_argument(develop, explore)
 def test_a_seen_machine_runs_by_itself_unless_something_includes_it(develop):
     viewer = "MACHINE Viewer SEES Lamp OPERATIONS r <-- look = r := lamp END"
     assert names(develop(viewer).operations) == ["look", "Lamp.light"]
+    assert names(develop(viewer).variables) == ["Lamp.lamp"]
     machine = develop("MACHINE Main INCLUDES Viewer, Lamp PROMOTES look END", Viewer=viewer)
     assert (names(machine.operations), names(machine.variables)) == (["look"], ["lamp"])
 
@@ -156,7 +157,7 @@ def test_an_implementation_has_values_imports_and_local_operations(develop, expl
         ("MACHINE Main INCLUDES Lamp INITIALISATION light(1) END", "light has 0 parameter(s)"),
         ("MACHINE Main INCLUDES a.Lamp, b.Lamp INVARIANT lamp = lit END", "unknown name lamp"),
         ("MACHINE Main SEES Lamp SETS S = {lit} END", "lit is declared twice"),
-        ("MACHINE Main SEES Lamp PROPERTIES lamp = lit END", "lamp is a variable"),
+        ("MACHINE Main SEES Lamp PROPERTIES lamp = lit END", "Lamp.lamp is a variable"),
         (
             "REFINEMENT R REFINES Lamp OPERATIONS light(p) = PRE p = 1 THEN skip END END",
             "light must keep",
