@@ -39,8 +39,20 @@ struct Edge {
 };
 
 enum class Op : uint32_t {
-    Skip = 1, Unite, Subtract, Intersect, Project, Join, Image, Preimage,
-    Successors, Chain, Disabled, Saturate, Close, Fire,
+    Skip = 1,
+    Unite,
+    Subtract,
+    Intersect,
+    Project,
+    Join,
+    Image,
+    Preimage,
+    Successors,
+    Chain,
+    Disabled,
+    Saturate,
+    Close,
+    Fire,
 };
 
 // What a result is cached under. `detail` is a shape or an epoch.

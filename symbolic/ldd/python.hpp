@@ -50,7 +50,8 @@ inline nb::object to_tuple(const Value* values, size_t width) {
     auto tuple = nb::steal(PyTuple_New(static_cast<Py_ssize_t>(width)));
     if (!tuple.is_valid()) throw nb::python_error();
     for (size_t i = 0; i < width; ++i) {
-        PyTuple_SetItem(tuple.ptr(), static_cast<Py_ssize_t>(i), nb::int_(values[i]).release().ptr());
+        PyTuple_SetItem(tuple.ptr(), static_cast<Py_ssize_t>(i),
+                        nb::int_(values[i]).release().ptr());
     }
     return tuple;
 }

@@ -143,8 +143,9 @@ void bind_sets(nb::module_& module) {
         .def("__or__", combine<unite>, nb::is_operator())
         .def("__sub__", combine<subtract>, nb::is_operator())
         .def("__and__", combine<intersect>, nb::is_operator())
-        .def("__eq__", [](const Ldd& a, const Ldd& b) { return a.root == b.in(*a.forest, a.width); },
-             nb::is_operator())
+        .def(
+            "__eq__", [](const Ldd& a, const Ldd& b) { return a.root == b.in(*a.forest, a.width); },
+            nb::is_operator())
         .def("__bool__", [](const Ldd& set) { return set.root != EMPTY; })
         .def("count", count_of)
         .def("vectors", vectors_of, "limit"_a = nb::none())
@@ -156,11 +157,12 @@ void bind_sets(nb::module_& module) {
 
     nb::class_<OwnedCensus>(module, "Census")
         .def(nb::init<std::shared_ptr<Forest>>(), "forest"_a)
-        .def("update",
-             [](OwnedCensus& self, const Ldd& set) {
-                 return self.census.update({set.in(*self.forest, set.width)});
-             },
-             "diagram"_a, nb::call_guard<nb::gil_scoped_release>())
+        .def(
+            "update",
+            [](OwnedCensus& self, const Ldd& set) {
+                return self.census.update({set.in(*self.forest, set.width)});
+            },
+            "diagram"_a, nb::call_guard<nb::gil_scoped_release>())
         .def("by_level", [](const OwnedCensus& self) { return self.census.by_level(); });
 }
 

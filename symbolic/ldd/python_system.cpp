@@ -105,7 +105,8 @@ std::pair<Ldd, bool> saturate(OwnedSaturation& self, const Ldd& states, double s
     Node node = self.steps.node(states);
     auto allowed = std::chrono::duration<double>(std::min(seconds, YEAR));
     auto deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(allowed);
-    Ldd found = derive(states.forest, states.width, [&] { return self.saturation.run(node, deadline); });
+    Ldd found =
+        derive(states.forest, states.width, [&] { return self.saturation.run(node, deadline); });
     return {found, !self.saturation.timed_out()};
 }
 
@@ -123,18 +124,21 @@ nb::list path(OwnedSaturation& self, const Ldd& sources, nb::tuple target) {
 
 void bind_system(nb::module_& module) {
     nb::class_<OwnedSystem>(module, "System")
-        .def(nb::init<std::shared_ptr<Forest>, uint32_t, nb::callable>(), "forest"_a, "width"_a, "ask"_a)
+        .def(nb::init<std::shared_ptr<Forest>, uint32_t, nb::callable>(), "forest"_a, "width"_a,
+             "ask"_a)
         .def("add_part", add_part, "reads"_a, "writes"_a)
-        .def("add_group",
-             [](OwnedSystem& self, const std::vector<uint32_t>& parts) {
-                 return self.system.add_group(parts);
-             },
-             "parts"_a)
-        .def("schedule",
-             [](std::shared_ptr<OwnedSystem> self, const std::vector<uint32_t>& groups) {
-                 return OwnedSchedule{self, self->system.schedule(groups)};
-             },
-             "groups"_a)
+        .def(
+            "add_group",
+            [](OwnedSystem& self, const std::vector<uint32_t>& parts) {
+                return self.system.add_group(parts);
+            },
+            "parts"_a)
+        .def(
+            "schedule",
+            [](std::shared_ptr<OwnedSystem> self, const std::vector<uint32_t>& groups) {
+                return OwnedSchedule{self, self->system.schedule(groups)};
+            },
+            "groups"_a)
         .def("relation_nodes", [](OwnedSystem& self) { return self.system.relation_nodes(); });
 
     nb::class_<OwnedSchedule>(module, "Schedule")

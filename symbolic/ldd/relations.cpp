@@ -78,9 +78,8 @@ Node join(Forest& forest, Node left, Node right, Shape shape) {
         if (role == LEFT) return map_downs(forest, left, [&](Node a) { return below(a, right); });
         if (role == RIGHT) return map_downs(forest, right, [&](Node b) { return below(left, b); });
         Edges edges(forest);
-        for_common(forest, left, right, [&](Value value, Node a, Node b) {
-            edges.add(value, below(a, b));
-        });
+        for_common(forest, left, right,
+                   [&](Value value, Node a, Node b) { edges.add(value, below(a, b)); });
         return edges.build();
     });
 }
@@ -116,7 +115,8 @@ Node preimage(Forest& forest, Node set, Node relation, Shape shape, Node within)
                 edges.add(value, preimage(forest, down, relation, rest, source));
             });
         } else if (role == OVERWRITE) {
-            for_each(forest, within, [&](Value value, Node from) { unwrite(value, from, relation); });
+            for_each(forest, within,
+                     [&](Value value, Node from) { unwrite(value, from, relation); });
         } else if (role == READ) {
             for_common(forest, within, relation, keep);
         } else {

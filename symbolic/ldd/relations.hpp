@@ -38,9 +38,8 @@ Node image_level(Forest& forest, Node set, Node relation, Shape shape, Below bel
     }
     Edges edges(forest);
     auto write = [&](Node down, Node targets) {
-        for_each(forest, targets, [&](Value value, Node tail) {
-            edges.add(value, below(down, tail, rest));
-        });
+        for_each(forest, targets,
+                 [&](Value value, Node tail) { edges.add(value, below(down, tail, rest)); });
     };
     if (role == OVERWRITE) {
         for_each(forest, set, [&](Value, Node down) { write(down, relation); });

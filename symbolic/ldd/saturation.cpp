@@ -77,7 +77,9 @@ Saturation::Closing Saturation::begin_closing(Node list, size_t level) {
 template <class Observe>
 Node Saturation::grow(Closing& closing, size_t level, Observe observe) {
     const auto& groups = schedule_.by_top[level];
-    auto below = [&](Node down, Node tail, Shape rest) { return fire(down, tail, rest, level + 1); };
+    auto below = [&](Node down, Node tail, Shape rest) {
+        return fire(down, tail, rest, level + 1);
+    };
     Root& list = closing.list;
     Root sources(forest_);
     for (size_t turn = closing.turn; closing.fired_on[turn] != list; turn = closing.turn) {
@@ -105,7 +107,9 @@ Node Saturation::fire(Node list, Node relation, Shape shape, size_t level) {
     if (shape == END) return list;
     if (timed_out_) return EMPTY;
     return memo({Op::Fire, list, relation, shape}, [&] {
-        auto below = [&](Node down, Node tail, Shape rest) { return fire(down, tail, rest, level + 1); };
+        auto below = [&](Node down, Node tail, Shape rest) {
+            return fire(down, tail, rest, level + 1);
+        };
         return close(image_level(forest_, list, relation, shape, below), level);
     });
 }
@@ -150,13 +154,15 @@ Node Saturation::retrace(Node from, Node to, Vector& prefix, std::vector<Step>& 
         const Group& group = system_.group(growth.group);
         Node entries = image(forest_, growth.sources, group.relation, group.step);
         target = retrace_below(entries, target, prefix, steps);
-        target = pick(forest_, preimage(forest_, target, group.relation, group.step, growth.sources));
+        target =
+            pick(forest_, preimage(forest_, target, group.relation, group.step, growth.sources));
         steps.push_back({growth.group, completed(forest_, prefix, target)});
     }
     return retrace_below(sources, target, prefix, steps);
 }
 
-Node Saturation::retrace_below(Node sources, Node target, Vector& prefix, std::vector<Step>& steps) {
+Node Saturation::retrace_below(Node sources, Node target, Vector& prefix,
+                               std::vector<Step>& steps) {
     Cell first = forest_[target];
     prefix.push_back(first.value);
     Node reached = retrace(follow(forest_, sources, first.value), first.down, prefix, steps);

@@ -70,9 +70,8 @@ Node intersect(Forest& forest, Node a, Node b) {
     if (a == EMPTY || a == b) return a;
     return forest.memo({Op::Intersect, a, b}, [&] {
         Edges edges(forest);
-        for_common(forest, a, b, [&](Value value, Node x, Node y) {
-            edges.add(value, intersect(forest, x, y));
-        });
+        for_common(forest, a, b,
+                   [&](Value value, Node x, Node y) { edges.add(value, intersect(forest, x, y)); });
         return edges.build();
     });
 }

@@ -25,7 +25,8 @@ public:
 
     Shape make(const std::vector<Role>& roles) {
         Shape shape = END;
-        for (auto role = roles.rbegin(); role != roles.rend(); ++role) shape = prepend(*role, shape);
+        for (auto role = roles.rbegin(); role != roles.rend(); ++role)
+            shape = prepend(*role, shape);
         return shape;
     }
 

@@ -15,7 +15,8 @@ public:
         if (list == EMPTY) return EMPTY;
         if (level == by_top_.size()) return keep_ ? list : EMPTY;
         return forest_.memo({op_, list, EMPTY, epoch_}, [&] {
-            Node result = map_downs(forest_, list, [&](Node down) { return (*this)(down, level + 1); });
+            Node result =
+                map_downs(forest_, list, [&](Node down) { return (*this)(down, level + 1); });
             for (uint32_t group : by_top_[level]) result = apply_(group, list, result);
             return result;
         });

@@ -155,14 +155,16 @@ void System::ask(uint32_t group, uint32_t number, Node sources) {
 }
 
 // The join of all that the parts know is regular and soon stops changing, which suits the cache.
-// But it has to be made anew whenever a part grows. So large parts add only the steps from `enabled`.
+// But it has to be made anew whenever a part grows. So large parts add only the steps from
+// `enabled`.
 void System::extend_relation(Group& group, Node enabled) {
     size_t answers = 0;
     for (const Group::Member& member : group.members) answers += parts_[member.part].answers;
     if (answers > SMALL_PARTS && group.members.size() > 1) {
         Node fresh = subtract(forest, enabled, group.enabled);
         if (fresh == EMPTY) return;
-        Node steps = joined(group, {fresh, mapped(group.reads, old_column)}, &Part::relation, &Part::columns);
+        Node steps = joined(group, {fresh, mapped(group.reads, old_column)}, &Part::relation,
+                            &Part::columns);
         group.relation = unite(forest, group.relation, steps);
         group.enabled = unite(forest, group.enabled, fresh);
     } else if (answers != group.answers) {
@@ -172,11 +174,13 @@ void System::extend_relation(Group& group, Node enabled) {
     }
 }
 
-Node System::joined(const Group& group, Table table, Root Part::*diagram, Columns Part::*columns) {
+Node System::joined(const Group& group, Table table, Root Part::* diagram,
+                    Columns Part::* columns) {
     for (const Group::Member& member : group.members) {
         const Part& part = parts_[member.part];
         Shape shape = join_shape(forest, table.columns, part.*columns);
-        table = {join(forest, table.node, part.*diagram, shape), merged(table.columns, part.*columns)};
+        table = {join(forest, table.node, part.*diagram, shape),
+                 merged(table.columns, part.*columns)};
     }
     return table.node;
 }

@@ -41,7 +41,7 @@ struct Group {
 
     std::vector<Member> members;
     Columns reads;
-    uint32_t top = 0;  // The first level that it reads or writes.
+    uint32_t top = 0;                               // The first level that it reads or writes.
     Shape project = END, select = END, step = END;  // For states from `top` on.
     Root enabled, relation;
     size_t answers = 0;  // Of all its parts, when `relation` was last made.
@@ -83,7 +83,7 @@ private:
     void ask(uint32_t group, uint32_t part, Node sources);
     void extend_relation(Group& group, Node enabled);
     // The join of `table` with one diagram of each of the group's parts.
-    Node joined(const Group& group, Table table, Root Part::*diagram, Columns Part::*columns);
+    Node joined(const Group& group, Table table, Root Part::* diagram, Columns Part::* columns);
 
     std::deque<Part> parts_;
     std::deque<Group> groups_;

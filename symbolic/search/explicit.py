@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import islice
 from time import perf_counter
-from typing import NamedTuple
 
 from symbolic.pins import Vector
+from symbolic.search.caching import Caches, Enabled, Tree, enabled_in
 from symbolic.search.network import Groups
 from symbolic.search.oracle import Oracle
 from symbolic.search.packing import Packing, View
@@ -16,68 +16,11 @@ from symbolic.search.space import Path, Space
 
 BATCH_SECONDS = 0.05
 BUNDLED_BATCH = 32
+"""From this size on, a batch is projected once for each bundle of labels, not for each label."""
 BUNDLE_BITS = 24
 BUNDLE_MEMORY = 1 << 14
-CACHE_TRIAL = 1 << 14
-"""How many projections a cache takes in before it has to show that it is of use."""
-
-
-class PartCache:
-    __slots__ = ("blocked", "limit", "lookups", "oracle", "part", "reads", "targets", "writes")
-
-    def __init__(self, oracle: Oracle, packing: Packing, part: int) -> None:
-        self.oracle = oracle
-        self.part = part
-        self.reads, self.writes = map(packing.view, oracle.network.parts[part])
-        self.blocked: set[int] = set()
-        self.targets: dict[int, tuple[int, ...]] = {}
-        self.lookups = 0
-        self.limit = CACHE_TRIAL
-
-    def passing(self, group: int, states: list[int]) -> list[int]:
-        mask, blocked, targets = self.reads.mask, self.blocked, self.targets
-        self.lookups += len(states)
-        states = [state for state in states if state & mask not in blocked]
-        if not states:
-            return states
-        unknown = {key: None for state in states if (key := state & mask) not in targets}
-        if not unknown:
-            return states
-        known_blocked = len(blocked)
-        pack = self.writes.pack
-        answers = self.oracle.ask(group, self.part, list(map(self.reads.unpack, unknown)))
-        for key, answer in zip(unknown, answers, strict=True):
-            if answer:
-                targets[key] = tuple(map(pack, answer))
-            else:
-                blocked.add(key)
-        if len(blocked) == known_blocked:
-            return states
-        return [state for state in states if state & mask in targets]
-
-    def review(self) -> None:
-        """Forget everything if less than half of the lookups were hits."""
-        size = len(self.blocked) + len(self.targets)
-        if size >= self.limit:
-            if self.lookups >= 2 * size:
-                self.limit = 2 * size
-            else:
-                self.blocked.clear()
-                self.targets.clear()
-                self.lookups = 0
-
-
-class Tree(NamedTuple):
-    """Groups that start with the same parts share a branch, and so the work on those parts."""
-
-    ends: list[int]
-    """The groups that have no more parts."""
-    branches: dict[int, tuple[PartCache, int, Tree]]
-    """By the next part: its cache, a group on whose behalf to ask it, and what follows."""
-
-
-Enabled = list[tuple[int, list[int]]]
-"""Groups, each with the states in which it has a step."""
+REVIEW_INTERVAL = 4096
+"""In states expanded."""
 
 
 class ExplicitSpace(Space[list[int]]):
@@ -88,19 +31,18 @@ class ExplicitSpace(Space[list[int]]):
         width = len(self.network.signature.slots)
         self._packing = Packing(width)
         self._whole = self._packing.view(range(width))
-        self._caches: dict[int, PartCache] = {}
-        self._trees: dict[Groups, Tree] = {}
-        self._steps = self._tree(self.network.steps)
-        self._checks = self._tree(self.network.checks)
+        self._caches = Caches(oracle, self._packing)
+        self._steps = self._caches.tree(self.network.steps)
+        self._checks = self._caches.tree(self.network.checks)
         self._writers = [
-            [self._caches[part] for part in parts if self.network.parts[part].writes]
+            [self._caches.part(part) for part in parts if self.network.parts[part].writes]
             for parts in self.network.groups[: len(self.network.steps)]
         ]
         self._next_level: list[int] = []
         self._position = 0
         self._batch_size = 1
         self._began = 0.0
-        self._next_review = CACHE_TRIAL
+        self._next_review = REVIEW_INTERVAL
         self._enabled: Enabled = []
         self._level = self.in_scope(list(dict.fromkeys(map(self._whole.pack, initial))))
         self._parents: dict[int, int | None] = dict.fromkeys(self._level)
@@ -112,18 +54,18 @@ class ExplicitSpace(Space[list[int]]):
 
     def test(self, batch: list[int]) -> None:
         if len(batch) < BUNDLED_BATCH:
-            _enabled(self._checks, batch)
+            enabled_in(self._checks, batch)
             return
         for view, tree, seen in self._bundles:
             mask = view.mask
             if keys := {state & mask for state in batch} - seen:
-                _enabled(tree, list(keys))
+                enabled_in(tree, list(keys))
                 if len(seen) > BUNDLE_MEMORY:
                     seen.clear()
                 seen |= keys
 
     def learn(self, batch: list[int]) -> None:
-        self._enabled = _enabled(self._steps, batch)
+        self._enabled = enabled_in(self._steps, batch)
 
     def stuck(self, batch: list[int]) -> list[int]:
         return _unlisted(batch, self._enabled)
@@ -142,19 +84,24 @@ class ExplicitSpace(Space[list[int]]):
         self._next_level += fresh
         self.expanded += len(batch)
         self._position += len(batch)
+        self._tune(batch)
+        if self._position == len(self._level):
+            self._end_level()
+
+    def _tune(self, batch: list[int]) -> None:
         if len(batch) == self._batch_size:
             affordable = len(batch) * BATCH_SECONDS / (perf_counter() - self._began + 1e-9)
             self._batch_size = max(1, min(4 * len(batch), int(affordable)))
         if self.expanded >= self._next_review:
-            self._next_review = self.expanded + CACHE_TRIAL // 4
-            for cache in self._caches.values():
-                cache.review()
-        if self._position == len(self._level):
-            self._level, self._next_level, self._position = self._next_level, [], 0
-            if self._level:
-                self.history.add(len(self._level))
-            else:
-                self.done = True
+            self._next_review = self.expanded + REVIEW_INTERVAL
+            self._caches.review()
+
+    def _end_level(self) -> None:
+        self._level, self._next_level, self._position = self._next_level, [], 0
+        if self._level:
+            self.history.add(len(self._level))
+        else:
+            self.done = True
 
     @property
     def found(self) -> int:
@@ -164,17 +111,18 @@ class ExplicitSpace(Space[list[int]]):
         return list(self._parents)
 
     def disabled(self, groups: Groups, states: list[int]) -> list[int]:
-        tree = self._tree(groups)
+        tree = self._caches.tree(groups)
         size = max(self._batch_size, 256)
         result = []
         for start in range(0, len(states), size):
             self.oracle.reporter.pulse()
             batch = states[start : start + size]
-            result += _unlisted(batch, _enabled(tree, batch))
+            result += _unlisted(batch, enabled_in(tree, batch))
         return result
 
     def without(self, states: list[int], others: list[int]) -> list[int]:
-        return _unlisted(states, [(0, others)])
+        excluded = set(others)
+        return [state for state in states if state not in excluded]
 
     def matching(
         self, slots: Sequence[int], shorts: Collection[Vector], states: list[int]
@@ -203,7 +151,7 @@ class ExplicitSpace(Space[list[int]]):
         target = states[0]  # Lists of states keep the order in which they were found.
         while (source := self._parents[target]) is not None:
             self.oracle.reporter.pulse()
-            enabled = _enabled(self._steps, [source])
+            enabled = enabled_in(self._steps, [source])
             group = next(g for g, _ in enabled if (source, target) in self._fire(g, [source]))
             steps.append((group, self._whole.unpack(source)))
             target = source
@@ -225,38 +173,8 @@ class ExplicitSpace(Space[list[int]]):
         bundles = []
         for groups in _bundle({group: view.mask for group, view in views.items()}):
             view = self._packing.view(self.network.slots(*groups))
-            bundles.append((view, self._tree(tuple(groups)), set[int]()))
+            bundles.append((view, self._caches.tree(tuple(groups)), set[int]()))
         return bundles
-
-    def _tree(self, groups: Groups) -> Tree:
-        if groups not in self._trees:
-            root = Tree([], {})
-            for group in groups:
-                tree = root
-                for part in self.network.groups[group]:
-                    if part not in tree.branches:
-                        tree.branches[part] = self._cache(part), group, Tree([], {})
-                    _, _, tree = tree.branches[part]
-                tree.ends.append(group)
-            self._trees[groups] = root
-        return self._trees[groups]
-
-    def _cache(self, part: int) -> PartCache:
-        if part not in self._caches:
-            self._caches[part] = PartCache(self.oracle, self._packing, part)
-        return self._caches[part]
-
-
-def _enabled(tree: Tree, batch: list[int]) -> Enabled:
-    enabled: Enabled = []
-    pending = [(tree, batch)]
-    for (ends, branches), states in pending:
-        for group in ends:
-            enabled.append((group, states))
-        for cache, asker, further in branches.values():
-            if passing := cache.passing(asker, states):
-                pending.append((further, passing))
-    return enabled
 
 
 def _bundle(masks: dict[int, int]) -> list[list[int]]:

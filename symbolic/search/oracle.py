@@ -66,32 +66,40 @@ class Oracle:
             return self._ask_shared(group, part, sources)
         if len(sources) <= FIRST_BATCH:
             return self._evaluate(group, part, sources)
-        return self._ask_in_batches(group, part, sources)
+        return [targets for _, some in self._batches(group, part, sources) for targets in some]
 
     def _ask_shared(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
         kept = self._shared.setdefault(part, {})
         unknown = [source for source in sources if source not in kept]
         if known := len(sources) - len(unknown):
             self.spared += self._shared_seconds[part] * known / len(kept)
+        size = ANSWER_OVERHEAD + sum(map(len, self.network.parts[part]))
+        unkept: dict[Vector, Targets] = {}
         began = self.reporter.clock()
-        fresh = dict(zip(unknown, self._ask_in_batches(group, part, unknown), strict=True))
-        if self._room > 0:
-            reads, writes = self.network.parts[part]
-            self._room -= len(fresh) * (ANSWER_OVERHEAD + len(reads) + len(writes))
-            self._shared_seconds[part] += self.reporter.clock() - began
-            kept |= fresh
-        return [fresh[source] if source in fresh else kept[source] for source in sources]
+        for batch, answers in self._batches(group, part, unknown):
+            keep = self._room > 0
+            (kept if keep else unkept).update(zip(batch, answers, strict=True))
+            if keep:
+                self._room -= size * len(batch)
+                self._shared_seconds[part] += self.reporter.clock() - began
+                began = self.reporter.clock()
+        return [kept[source] if source in kept else unkept[source] for source in sources]
 
-    def _ask_in_batches(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
-        answers: list[Targets] = []
-        while len(answers) < len(sources):
+    def _batches(
+        self, group: int, part: int, sources: list[Vector]
+    ) -> Iterator[tuple[list[Vector], Sequence[Targets]]]:
+        """As large as can be, for the workers' sake, while the monitor still gets its turn."""
+        start = 0
+        while start < len(sources):
             size = self._batch_sizes.get(part, FIRST_BATCH)
-            batch = sources[len(answers) : len(answers) + size]
+            batch = sources[start : start + size]
             began = self.reporter.clock()
-            answers += self._evaluate(group, part, batch)
-            affordable = len(batch) * BATCH_SECONDS / (self.reporter.clock() - began + 1e-9)
-            self._batch_sizes[part] = max(FIRST_BATCH, min(8 * size, int(affordable)))
-        return answers
+            answers = self._evaluate(group, part, batch)
+            if len(batch) >= FIRST_BATCH:
+                affordable = len(batch) * BATCH_SECONDS / (self.reporter.clock() - began + 1e-9)
+                self._batch_sizes[part] = max(FIRST_BATCH, min(8 * size, int(affordable)))
+            yield batch, answers
+            start += size
 
     def _evaluate(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
         reporter = self.reporter

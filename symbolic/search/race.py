@@ -65,6 +65,7 @@ class Race:
 
     def _field(self) -> list[Runner]:
         states = self._start.states
+        # Taking in the initial states is work that no runner can share with another.
         entry_fee = len(states) * SECONDS_PER_INITIAL_STATE
         runners = [Runner(lambda: self.shown)]
         if self.shown.strategy != "sat":
@@ -87,12 +88,11 @@ class Race:
             leader = reduce(lambda best, one: one if one.beats(best) else best, runners)
             if leader.found > 2 * self.shown.found:
                 self._show(leader.space)
-            if (
-                runners[0].space.strategy == "explicit"
-                and leader.found > HOPELESS * runners[0].found
-            ):
-                del runners[0]
-            runner = self._give(min(runners, key=lambda one: one.due(leader)), SLICE)
+            first = runners[0]
+            if first.space.strategy == "explicit" and leader.found > HOPELESS * first.found:
+                runners.remove(first)
+            settled = first.in_a_rut
+            runner = self._give(min(runners, key=lambda one: one.due(leader, settled)), SLICE)
         if runner.space is not self.shown:
             self._show(runner.space)
 

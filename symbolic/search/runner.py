@@ -16,6 +16,10 @@ TRAILING_SHARE = 0.1
 OUTSIDER_SHARE = 0.03
 FAR_BEHIND = 100
 FAR_FASTER = 3
+RUT_LEVELS = 200
+RUT_WIDTH = 4
+EXPLICIT_DISCOUNT = 0.7
+"""On its effort: it keeps its pace where the others slow down, and its traces are shortest."""
 
 
 class Runner:
@@ -38,7 +42,8 @@ class Runner:
         """`spared` is the time that it saved by answers that others had asked for."""
         self.seconds += seconds
         self.found = self.space.found
-        self._efforts.append(self._efforts[-1] + seconds + spared + 1e-9)
+        discount = EXPLICIT_DISCOUNT if self.space.strategy == "explicit" else 1
+        self._efforts.append(self._efforts[-1] + discount * (seconds + spared) + 1e-9)
         self._logs.append(log(max(self.found, 1)))
         if self.space.expanded:
             self.favourite = self.space.closed
@@ -58,11 +63,18 @@ class Runner:
         effort = min(self._efforts[-1], other._efforts[-1])
         return self._log_at(effort) > other._log_at(effort)
 
-    def due(self, leader: Runner) -> float:
+    @property
+    def in_a_rut(self) -> bool:
+        """Its levels are many and narrow, so no strategy will do much better than another."""
+        levels = len(self.space.history.new)
+        return levels > RUT_LEVELS and self.found < RUT_WIDTH * levels
+
+    def due(self, leader: Runner, settled: bool) -> float:
         """The runner for which this is least is next."""
         if self is leader:
             return self.seconds
-        share = OUTSIDER_SHARE if 0 < FAR_BEHIND * self.found < leader.found else TRAILING_SHARE
+        outsider = settled or 0 < FAR_BEHIND * self.found < leader.found
+        share = OUTSIDER_SHARE if outsider else TRAILING_SHARE
         return max(self.seconds, (self.seconds - TRIAL) / share)
 
     def _log_rate(self) -> float:

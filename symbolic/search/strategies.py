@@ -33,7 +33,7 @@ class SymbolicSpace(Space[Ldd]):
 
     @abstractmethod
     def _reach(self, batch: Ldd) -> Ldd:
-        """Reachable states, among them all the successors of the batch."""
+        """Reachable states. If none of them is new, the batch must have no new successor."""
 
     def take(self) -> Ldd:
         return self._layers[-1]
@@ -181,17 +181,19 @@ class Saturating(SymbolicSpace):
         super().__init__(diagrams, initial)
         self._saturation = Saturation(self._steps, learns=True)
         self._seconds = 0.0
+        self._saturated = self._layers[0]
 
     def take(self) -> Ldd:
         return self._visited  # Its diagram is smaller than that of what was added last.
 
     def _reach(self, batch: Ldd) -> Ldd:
-        if self.closed:
-            # One plain step more, so that "complete" rests on the same test as under `bfs`.
-            return self._steps.successors(batch)
-        self._seconds = max(FIRST_SATURATION_SECONDS, SATURATION_GROWTH * self._seconds)
-        found, self.closed = self._saturation.run(self._layers[0], self._seconds)
-        return found if self.closed else found | self._steps.successors(batch)
+        if not self.closed:
+            self._seconds = max(FIRST_SATURATION_SECONDS, SATURATION_GROWTH * self._seconds)
+            self._saturated, self.closed = self._saturation.run(self._layers[0], self._seconds)
+            if self.closed and self._saturated - batch:
+                return self._saturated
+        # Even when closed: so "complete" rests on the same plain test as under `bfs`.
+        return self._saturated | self._steps.successors(batch)
 
     def _tracer(self) -> Saturation:
         return self._saturation if self.closed else super()._tracer()

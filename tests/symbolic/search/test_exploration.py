@@ -3,7 +3,7 @@ import weakref
 
 import pytest
 
-from symbolic.events import STRATEGIES, Progress
+from symbolic.events import STRATEGIES, Progress, Started
 from symbolic.pins import UNDECIDED, Fault
 from symbolic.search import Cancelled, race
 
@@ -75,6 +75,19 @@ def test_a_near_finding_is_found_among_infinitely_many_states(model, search, str
     endless = model([(0, 0, 0)], [count_up(slot) for slot in range(3)], labels=labels)
     found = search(endless, strategy=strategy, exhaustive=False)
     assert len(found.findings["goal"].trace) == 4
+
+
+def test_auto_turns_from_explicit_search_and_sends_the_levels_anew(model, search):
+    found = search(model([(0,) * 60], [count_up(slot, 1) for slot in range(60)]))
+    strategies = [event.strategy for event in found.events if isinstance(event, Started)]
+    assert strategies[0] == "explicit" != strategies[-1]
+    assert sum(level.new for level in found.levels) == found.levels[-1].visited == 2**60
+
+
+def test_auto_takes_many_initial_states_as_a_diagram(model, search):
+    initial = [(a, b) for a in range(150) for b in range(150)]
+    found = search(model(initial, [count_up(0, 199)]))
+    assert (found.events[0].strategy, found.states) == ("sat", 200 * 150)
 
 
 @every_strategy

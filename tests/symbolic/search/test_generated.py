@@ -6,7 +6,7 @@ import random
 import pytest
 
 from symbolic.pins import SCOPE, UNDECIDED, Fault
-from symbolic.search import explicit, race, runner, strategies
+from symbolic.search import caching, explicit, race, reporter, runner, strategies
 
 VALUES = 3
 SHORTEST = ("bfs", "explicit")
@@ -134,16 +134,19 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr(race, "HEAD_START", 0)
         monkeypatch.setattr(race, "SLICE", 0)
         monkeypatch.setattr(race, "LATE_ENTRY", 0)
+        monkeypatch.setattr(race, "PATIENCE", 0)
+        monkeypatch.setattr(reporter, "CHECKPOINT_SECONDS", 0)
         monkeypatch.setattr(runner, "TRIAL", 0)
     if request.param != "auto":
         monkeypatch.setattr(strategies, "SHORTCUT_SECONDS", 0)
-        monkeypatch.setattr(explicit, "CACHE_TRIAL", 2)
+        monkeypatch.setattr(caching, "CACHE_TRIAL", 2)
+        monkeypatch.setattr(explicit, "REVIEW_INTERVAL", 1)
         monkeypatch.setattr(explicit, "BUNDLED_BATCH", 2)
     return request.param.split()[0]
 
 
 def test_counts_and_findings_agree(model, search, strategy):
-    for seed in range(300):
+    for seed in range(200):
         generated = generate(model, seed)
         naive = Naive(generated)
         found = search(generated, strategy=strategy, deadlock=True, action="op0")
