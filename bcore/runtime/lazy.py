@@ -299,6 +299,9 @@ def image_of(relation: Set, value: Value) -> Set:
 def _union(first: LazySet, second: Set) -> Set:
     if first.is_universe() or known_size(second) == 0:
         return first
+    left, right = compact_if_cheap(first), compact_if_cheap(second)
+    if isinstance(left, frozenset) and isinstance(right, frozenset):
+        return left | right
     return Derived(
         "\\/",
         (first, second),

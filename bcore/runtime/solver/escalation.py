@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import compress
 from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
@@ -55,6 +56,8 @@ class Need(Enum):
 class Escalation:
     expressions: Expressions
     unknowns: Sequence[Symbol]
+    is_chosen: Sequence[bool]
+    """The chosen unknowns tell solutions apart. The others follow, and may be costly to hash."""
     predicate: Formula
     inputs: Sequence[Symbol]
     need: Need
@@ -107,7 +110,7 @@ class _Rival:
         if isinstance(outcome, Fault):
             return True
         count = len(self.seen)
-        self.seen.add(outcome)
+        self.seen.add(tuple(compress(outcome, self._escalation.is_chosen)))
         return len(self.seen) > count
 
     def run(self, seconds: float) -> Generator[Any, None, bool]:

@@ -10,12 +10,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property, partial
 from typing import Any
 
-from bcore.model.formula import Formula, Op, Symbol, conjunction
+from bcore.model.formula import TRUE, Formula, Op, Symbol, conjunction
 from bcore.runtime.code import Compiled, Function, deferred, row
 from bcore.runtime.comprehensions import Recursive
 from bcore.runtime.expressions import Expressions, Names
-from bcore.runtime.faults import Fault
+from bcore.runtime.faults import Fault, Undefined
 from bcore.runtime.lazy import Value, compact_if_cheap
+from bcore.runtime.operators import may_fault
 from bcore.runtime.solver import pointwise
 from bcore.runtime.solver.blueprints import given_points
 from bcore.runtime.solver.escalation import Escalation, Need
@@ -101,21 +102,27 @@ class Solver:
         function.add(f"yield {row(bound)}")
         outcomes = function.finish_as_call()
         if hard:
-            predicate = conjunction(step.predicate for step in steps)
-            used = [symbol for symbol in predicate.free if symbol in inputs]
-            escalation = self._escalation(unknowns, predicate, used)
-            outcomes = self._program.call(escalation, outcomes, *[inputs[s] for s in used])
+            escalation = self._escalation(steps, inputs)
+            outcomes = self._program.call(
+                escalation, outcomes, *map(inputs.__getitem__, escalation.inputs)
+            )
         caller.draw(bound, outcomes)
 
-    def _escalation(
-        self, unknowns: Sequence[Symbol], predicate: Formula, inputs: Sequence[Symbol]
-    ) -> Escalation:
+    def _escalation(self, steps: Sequence[Step], names: Names) -> Escalation:
+        unknowns = list(_bound_by(steps))
+        predicate = conjunction(step.predicate for step in steps)
+        inputs = [symbol for symbol in predicate.free if symbol in names]
+        defined = {step.symbol for step in steps if isinstance(step, Bind)}
+        is_chosen = [symbol not in defined for symbol in unknowns]
+
         @cache
         def compile_test(given: tuple[Symbol, ...]) -> Compiled:
             others = [symbol for symbol in unknowns if symbol not in given]
             return self.generator(others, [predicate], (*inputs, *given), unknowns)
 
-        return Escalation(self._expressions, unknowns, predicate, inputs, self._need, compile_test)
+        return Escalation(
+            self._expressions, unknowns, is_chosen, predicate, inputs, self._need, compile_test
+        )
 
     def _built(self, step: Build, names: Names) -> str:
         """A generator of the values that fit a blueprint and that its constraints let through."""
@@ -208,19 +215,25 @@ class _Excuse:
         solver = Solver(self._expressions, Need.WITNESS)
         rest = [step.predicate for step in later]
         unknowns = list(_bound_by([failed, *later]))
+        lost = set(_bound_by([failed]))
+        if failed.predicate is TRUE:
+            # The conjunct that the step drew from is still to come, and would only fail again.
+            rest = [part for part in rest if lost.isdisjoint(part.free) or not may_fault(part)]
         if solver.plan(unknowns, rest, self._names).cost > _HARD:
             # Without the step that failed, the search for its symbol may have no end.
-            rest = [part for part in rest if part.free.isdisjoint(_bound_by([failed]))]
+            rest = [part for part in rest if lost.isdisjoint(part.free)]
         used = conjunction(rest).free
         inputs = [s for s in used if s in self._names and s not in unknowns]
         solve = solver.generator([s for s in unknowns if s in used], rest, inputs, ())
         return solve, [self._names[symbol] for symbol in inputs]
 
     def __call__(self, fault: Fault, variables: Mapping[str, Value]) -> Iterator[Fault]:
-        solve, inputs = self._rest
-        if next(solve(*[variables[name] for name in inputs]), None) is not None:
-            step = self._steps[self._at]
-            yield fault.at(step.values if isinstance(step, Draw) else step.predicate)
+        step = self._steps[self._at]
+        if step.predicate is not TRUE or isinstance(fault, Undefined):
+            solve, inputs = self._rest
+            if next(solve(*[variables[name] for name in inputs]), None) is None:
+                return
+        yield fault.at(step.values if isinstance(step, Draw) else step.predicate)
 
 
 def _bound_by(steps: Iterable[Step]) -> Iterator[Symbol]:
