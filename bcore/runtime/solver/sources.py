@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import inf, pow, prod
 from typing import NamedTuple
 
@@ -69,12 +69,21 @@ def solved(conjunct: Formula, symbol: Symbol) -> Formula | None:
 
 
 def _is_explicit(value: Formula, symbol: Symbol) -> bool:
-    """The symbol occurs only inside lambdas and comprehensions, as in a recursive function."""
+    """The symbol occurs only in recursive calls. `s = {x | x : s}` defines nothing."""
     if symbol not in value.free:
         return True
     if value.op in (Op.LAMBDA, Op.COMPREHENSION):
-        return isinstance(symbol.type, SetType)
+        uses = sum(item.op is Op.SYMBOL and item.value is symbol for item in value.walk())
+        return uses == sum(_is_call(item, symbol, value.bound) for item in value.walk())
     return value.op in (Op.UNION, Op.OVERRIDE) and all(_is_explicit(a, symbol) for a in value.args)
+
+
+def _is_call(formula: Formula, symbol: Symbol, parameters: Sequence[Symbol]) -> bool:
+    match formula.op, formula.args:
+        case (Op.APPLY | Op.IMAGE, (callee, point)) | (Op.MEMBER | Op.NOT_MEMBER, (point, callee)):
+            is_circular = point.op is Op.SYMBOL and (point.value,) == tuple(parameters)
+            return callee.op is Op.SYMBOL and callee.value is symbol and not is_circular
+    return False
 
 
 def sources(conjunct: Formula, is_open: Callable[[Formula], bool]) -> Iterator[Source]:

@@ -127,6 +127,8 @@ def test_the_solutions_are_those_found_by_trying_all_values(solver, seed):
             4,
         ),
         ("d, n", "d = 1..n & n = card(d) & n > 1 & n < 4", 2),
+        ("s", "s <: 0..2 & s = {i | i : s & i /= 1}", 4),
+        ("f", "f : BOOL --> BOOL & f = %b.(b : BOOL | f(b))", 4),
         ("x, y", "x < y & y < x", 0),
         (
             ", ".join(f"b{i}" for i in range(60)),
