@@ -3,8 +3,8 @@
     python3 run.py bscope models/Philosophers.mch
     python3 run.py pytest
 
-The environment, build/venv, is made on first use, and made anew whenever the dependencies or
-the kernel's sources change. Changes to Python files take effect without that.
+The environment, build/venv, is made on first use, and made anew whenever the dependencies, the
+kernel's sources or the set of packages change. Changes to Python files take effect without that.
 """
 
 import hashlib
@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / "build" / "venv"
 PROGRAMS = ENVIRONMENT / "bin"
 STAMP = ENVIRONMENT / "built-from"
+PACKAGES = ("bcore", "symbolic", "tui")
 KERNEL_SOURCES = ("*.cpp", "*.hpp", "CMakeLists.txt")
 
 
@@ -26,6 +27,10 @@ def fingerprint() -> str:
     digest = hashlib.sha256(os.fsencode(ROOT))
     for path in [ROOT / "pyproject.toml", *sorted(kernel)]:
         digest.update(path.read_bytes())
+    # The installation maps names to files, and goes stale when a module becomes a package.
+    for package in PACKAGES:
+        for path in sorted((ROOT / package).rglob("__init__.py")):
+            digest.update(os.fsencode(path))
     return digest.hexdigest()
 
 

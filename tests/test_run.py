@@ -45,5 +45,10 @@ def test_a_change_to_the_kernel_or_the_dependencies_does(checkout, name):
     assert not script_in(checkout).is_current()
 
 
+def test_so_does_a_new_package(checkout):
+    (checkout / "symbolic/__init__.py").touch()
+    assert not script_in(checkout).is_current()
+
+
 def test_so_does_moving_the_checkout(checkout):
     assert not script_in(checkout.rename(checkout.with_name("moved"))).is_current()
