@@ -85,6 +85,9 @@ class Terminal:
         os.write(self.fd, keys.encode())
         return self.wait_for(answer) - pressed
 
+    def processor_time(self):
+        return sum(psutil.Process(self.pid).cpu_times()[:2])
+
     def memory(self):
         return psutil.Process(self.pid).memory_info().rss / 2**20
 
@@ -94,12 +97,14 @@ def percentile(values, rank):
 
 
 def start_up(model, size):
-    frames, machines = [], []
+    frames, work, machines = [], [], []
     for _ in range(7):
         with Terminal(model, size) as terminal:
             frames.append(terminal.wait_for("quit") - terminal.began)
+            work.append(terminal.processor_time())
             machines.append(terminal.wait_for("INITIALISATION") - terminal.began)
     yield "first frame (median)", f"{statistics.median(frames):.2f} s"
+    yield "processor time until then (median)", f"{statistics.median(work):.2f} s"
     yield "machine on the screen (median)", f"{statistics.median(machines):.2f} s"
 
 
