@@ -82,8 +82,8 @@ def _clauses(predicate: Formula) -> list[Formula]:
     clauses = []
     for conjunct in operands(predicate, Op.AND):
         ways = operands(conjunct, Op.OR)
-        wide = [way for way in ways if way.op is Op.AND and len(way.args) > 1]
-        if len(wide) == 1:
+        wide = [way for way in ways if len(operands(way, Op.AND)) > 1]
+        if len(wide) == 1 and len(ways) > 1:
             others = [way for way in ways if way is not wide[0]]
             clauses += [any_of((*others, clause)) for clause in _clauses(wide[0])]
         else:

@@ -8,7 +8,6 @@ from bcore.pins.bounds import elements
 from bcore.pins.clauses import Widths
 from bcore.pins.logic import is_true, negation
 from bcore.pins.specialising import Specialiser
-from bcore.runtime.solver import rewriting
 
 Guards = tuple[Formula, ...]
 
@@ -19,16 +18,15 @@ def violations(
     """Sets of guards, of which one holds exactly where the condition is false."""
     if _always_holds(condition, analysis):
         return []
-    cases = specialiser.cases(condition, {}) if condition.op is Op.FORALL else None
-    if cases is None:
+    witnesses = specialiser.witnesses(condition, {}) if condition.op is Op.FORALL else None
+    if witnesses is None:
         total = specialiser.formula(condition, {})
         if analysis.may_fault(total):
             return [(Formula(Op.NOT, (total,), condition.span),)]
         partial = []
     else:
-        total = conjunction([case for case in cases if not analysis.may_fault(case)])
-        # The solver looks for a counterexample to `!x.(P)` with this as its guard.
-        partial = [rewriting.negation(case) for case in cases if analysis.may_fault(case)]
+        total = conjunction([negation(one) for one in witnesses if not analysis.may_fault(one)])
+        partial = list(filter(analysis.may_fault, witnesses))
     pieces = [] if is_true(total) else widths.conjuncts(total)
     return [*[(negation(piece),) for piece in pieces], *map(tuple, widths.bundles(partial))]
 

@@ -27,6 +27,8 @@ from bcore.pins.logic import (
 from bcore.pins.rewriting import Rewriter
 from bcore.pins.selection import Selectors
 from bcore.runtime.lazy import LazySet
+from bcore.runtime.solver.rewriting import negation as opposite
+from bcore.runtime.solver.rewriting import normalised
 from bcore.runtime.statements import merged
 from bcore.runtime.values import Value
 
@@ -66,10 +68,10 @@ class Specialiser:
             return truth(value) if node.type is None else literal(value, node.type, node.span)
         if node.op is Op.AND:
             return self._conjunction(node, values)
-        cases = self.cases(node, values) if node.op in (Op.FORALL, Op.EXISTS) else None
+        witnesses = self.witnesses(node, values) if node.op in (Op.FORALL, Op.EXISTS) else None
         # Connectives would stop at a case that faults, where a quantifier goes on.
-        if cases is not None and not any(map(self._analysis.may_fault, cases)):
-            return all_of(cases) if node.op is Op.FORALL else any_of(cases)
+        if witnesses is not None and not any(map(self._analysis.may_fault, witnesses)):
+            return all_of(map(negation, witnesses)) if node.op is Op.FORALL else any_of(witnesses)
         if node.bound:
             values = {symbol: value for symbol, value in values.items() if symbol not in node.bound}
         if node.op is Op.IMPLIES and is_false(self._formula(node.args[0], values)):
@@ -100,19 +102,18 @@ class Specialiser:
                 return any_of(operands)
         return self._rewriter.formula(node)
 
-    def cases(self, quantifier: Formula, values: Valuation) -> list[Formula] | None:
-        """The body for each valuation that matters, if the quantifier runs over slots."""
+    def witnesses(self, quantifier: Formula, values: Valuation) -> list[Formula] | None:
+        """A guard for each valuation that may prove `#x` or refute `!x`, if `x` selects slots."""
         (body,) = quantifier.args
         symbols = quantifier.bound
         if self._selectors.of_formula(body).isdisjoint(symbols):
             return None
-        range_ = body
-        if quantifier.op is Op.FORALL:
-            range_ = body.args[0] if body.op is Op.IMPLIES else TRUE
-        candidates = self._candidates(symbols, range_, values)
+        sought = _as_solved(opposite(body) if quantifier.op is Op.FORALL else body, symbols)
+        candidates = self._candidates(symbols, sought, values)
         if len(candidates) < len(symbols):
             return None
-        return [self._formula(body, inner) for inner in _valuations(candidates, values)]
+        guards = [self._formula(sought, inner) for inner in _valuations(candidates, values)]
+        return list(filter(_is_open, guards))
 
     def _candidates(
         self, symbols: tuple[Symbol, ...], condition: Formula, values: Valuation
@@ -133,14 +134,15 @@ class Specialiser:
         selecting = self._selectors.of_substitution(node)
         node = merged(node)
         values = {symbol: value for symbol, value in values.items() if symbol not in node.symbols}
-        candidates = {}
+        candidates, sought = {}, node.condition
         if not selecting.isdisjoint(node.symbols):
-            found = self._candidates(node.symbols, node.condition, values)
+            sought = _as_solved(sought, node.symbols)
+            found = self._candidates(node.symbols, sought, values)
             candidates = {symbol: found[symbol] for symbol in found if symbol in selecting}
         others = tuple(symbol for symbol in node.symbols if symbol not in candidates)
         for inner in _valuations(candidates, values):
-            condition = self.formula(node.condition, inner)
-            if not any(map(is_false, conjuncts(condition))):
+            condition = self.formula(sought, inner)
+            if _is_open(condition):
                 yield inner, sub.Any(others, condition, self.substitution(node.body, inner))
 
     def substitution(self, node: sub.Substitution, values: Valuation) -> sub.Substitution:
@@ -185,6 +187,15 @@ class Specialiser:
             if stale := written & used.reads & self._split:
                 raise Unsplittable(stale)
             written |= {self._layout.owners.get(symbol, symbol) for symbol in used.writes}
+
+
+def _as_solved(condition: Formula, unknowns: tuple[Symbol, ...]) -> Formula:
+    """In the conjuncts that the solver would cut it into, since they excuse each other's faults."""
+    return conjunction(normalised([condition], set(unknowns)), condition.span)
+
+
+def _is_open(condition: Formula) -> bool:
+    return not any(map(is_false, conjuncts(condition)))
 
 
 def _valuations(candidates: dict[Symbol, list[Value]], values: Valuation) -> Iterator[Valuation]:
