@@ -10,7 +10,7 @@ constexpr size_t FIRST_CAPACITY = 1 << 12;
 constexpr size_t LARGEST_CAPACITY = size_t{1} << 31;
 // A collection also loses cached results. So up to a point, each one doubles the room for garbage.
 constexpr size_t FIRST_COLLECTION = 1 << 19;
-constexpr size_t GENEROUS_UP_TO = 1 << 23;
+constexpr size_t GENEROUS_UP_TO = 1 << 22;
 // The cache may have this many entries however few the nodes are.
 constexpr size_t CACHE_ALLOWANCE = 1 << 19;
 constexpr uint32_t EPOCHS = 1 << 28;

@@ -15,6 +15,8 @@ from symbolic.search.packing import Packing, View
 from symbolic.search.space import Path, Space
 
 BATCH_SECONDS = 0.05
+LEAST_BATCH_WORK = 10_000
+"""So that a small level is one batch, and its first finding does not depend on timing."""
 BUNDLED_BATCH = 32
 """From this size on, a batch is projected once for each bundle of labels, not for each label."""
 BUNDLE_BITS = 24
@@ -40,7 +42,7 @@ class ExplicitSpace(Space[list[int]]):
         ]
         self._next_level: list[int] = []
         self._position = 0
-        self._batch_size = 1
+        self._batch_size = self._least_batch = self.network.states_for(LEAST_BATCH_WORK)
         self._began = 0.0
         self._next_review = REVIEW_INTERVAL
         self._enabled: Enabled = []
@@ -91,7 +93,7 @@ class ExplicitSpace(Space[list[int]]):
     def _tune(self, batch: list[int]) -> None:
         if len(batch) == self._batch_size:
             affordable = len(batch) * BATCH_SECONDS / (perf_counter() - self._began + 1e-9)
-            self._batch_size = max(1, min(4 * len(batch), int(affordable)))
+            self._batch_size = max(self._least_batch, min(4 * len(batch), int(affordable)))
         if self.expanded >= self._next_review:
             self._next_review = self.expanded + REVIEW_INTERVAL
             self._caches.review()

@@ -54,6 +54,11 @@ class Network:
         parts = [self.parts[part] for group in groups for part in self.groups[group]]
         return tuple(sorted({slot for part in parts for slot in part.reads + part.writes}))
 
+    def states_for(self, work: int) -> int:
+        """About how many states an explicit search handles in so many lookups of a group."""
+        overhead = 10
+        return max(1, work // (len(self.steps) + len(self.checks) + overhead))
+
     def operation(self, group: int) -> str | None:
         if group >= len(self.steps):
             return None

@@ -8,6 +8,7 @@ A breadth-first search always stays in, so a finding that is near is never starv
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property, reduce
 from math import inf
 from typing import Any
@@ -26,8 +27,8 @@ from symbolic.search.strategies import BreadthFirst, Chaining, Saturating
 
 SYMBOLIC = {space.strategy: space for space in (BreadthFirst, Chaining, Saturating)}
 
-HEAD_START = 0.02
-"""Seconds in which `explicit` runs alone. Small models are done before any diagram is built."""
+HEAD_START = 20_000
+"""The work that `explicit` does alone. It is no time, so small models always give one answer."""
 SLICE = 0.02
 PATIENCE = 0.5
 """Seconds after which a round may be broken off, so that the others do not starve."""
@@ -57,33 +58,39 @@ class Race:
             self._show(ExplicitSpace(oracle, start.states))
 
     def run(self) -> None:
-        if self._options.strategy == "auto":
-            with self._oracle.sharing():
-                self._compete(self._field())
-        else:
+        if self._options.strategy != "auto":
             self._advance(self.shown, inf)
+            return
+        with self._oracle.sharing():
+            runners = [Runner(lambda: self.shown)]
+            if self.shown.strategy == "explicit":
+                states = self._oracle.network.states_for(HEAD_START)
+                while self.shown.expanded < states and not self.shown.done:
+                    self._give(runners[0], 0)
+            if not self.shown.done:
+                runners += self._rivals(runners[0])
+                self._compete(runners)
 
-    def _field(self) -> list[Runner]:
-        states = self._start.states
+    def _rivals(self, first: Runner) -> Iterator[Runner]:
+        states, order = self._start.states, self._diagrams.order
+        favourite = first
+        if first.space.strategy != "sat":
+            yield (favourite := Runner(lambda: Saturating(self._diagrams, states)))
+        favourite.favourite = True  # Until it has had a whole round.
         # Taking in the initial states is work that no runner can share with another.
         entry_fee = len(states) * SECONDS_PER_INITIAL_STATE
-        runners = [Runner(lambda: self.shown)]
-        if self.shown.strategy != "sat":
-            runners.append(Runner(lambda: Saturating(self._diagrams, states)))
-        runners[-1].favourite = True  # Until it has had a whole round.
-        late = entry_fee + LATE_ENTRY
-        return [
-            *runners,
-            Runner(lambda: self._saturating(self._diagrams.order[::-1]), entry_fee),
-            Runner(lambda: self._saturating(sorted(self._diagrams.order)), late),
-            Runner(lambda: BreadthFirst(self._diagrams, states), late),
-        ]
+        upside_down, declared = order[::-1], sorted(order)
+        if upside_down != order:
+            yield Runner(lambda: self._saturating(upside_down), entry_fee)
+        if declared not in (order, upside_down):
+            yield Runner(lambda: self._saturating(declared), entry_fee + LATE_ENTRY)
+        yield Runner(lambda: BreadthFirst(self._diagrams, states), entry_fee + LATE_ENTRY)
 
     def _saturating(self, order: Order) -> Saturating:
         return Saturating(Diagrams(self._oracle, order), self._start.states)
 
     def _compete(self, runners: list[Runner]) -> None:
-        runner = self._give(runners[0], HEAD_START)
+        runner = runners[0]
         while not runner.space.done:
             leader = reduce(lambda best, one: one if one.beats(best) else best, runners)
             if leader.found > 2 * self.shown.found:

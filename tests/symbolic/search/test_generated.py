@@ -141,6 +141,7 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr(strategies, "SHORTCUT_SECONDS", 0)
         monkeypatch.setattr(caching, "CACHE_TRIAL", 2)
         monkeypatch.setattr(explicit, "REVIEW_INTERVAL", 1)
+        monkeypatch.setattr(explicit, "LEAST_BATCH_WORK", 0)
         monkeypatch.setattr(explicit, "BUNDLED_BATCH", 2)
     return request.param.split()[0]
 
