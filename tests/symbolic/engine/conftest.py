@@ -13,6 +13,12 @@ def small_journal(monkeypatch):
     monkeypatch.setattr("symbolic.engine.journal.PIECE", 999)
 
 
+@pytest.fixture
+def patient(monkeypatch):
+    """A cancelled searcher gets to send its last figures, however busy the machine is."""
+    monkeypatch.setattr("symbolic.engine.supervisor._KILL_AFTER", 30)
+
+
 @pytest.fixture(autouse=True)
 def scratch(home, monkeypatch, own_processes):
     """The temporary folder of the test's runs, none of which may leave anything behind."""

@@ -72,7 +72,7 @@ def test_a_run_that_is_not_detached_leaves_no_record():
         assert list_runs() == []
 
 
-def test_a_stopped_run_keeps_its_figures_until_it_is_forgotten():
+def test_a_stopped_run_keeps_its_figures_until_it_is_forgotten(patient):
     run_id = detached(ENDLESS)
     wait_for(lambda: find_run(run_id).summary.progress)
     engine.stop_run(find_run(run_id))

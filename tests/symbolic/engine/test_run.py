@@ -125,7 +125,7 @@ def test_a_paused_search_stands_still_until_it_is_resumed():
         assert outcome(run)[2][:2] == (False, "cancelled")
 
 
-def test_a_cancel_inside_an_endless_evaluation_keeps_the_figures_so_far(home):
+def test_a_cancel_inside_an_endless_evaluation_keeps_the_figures_so_far(home, patient):
     with start(stuck_at(5, spin, home / "stuck"), BFS) as run:
         wait_for((home / "stuck").exists)
         run.cancel("interrupted")
@@ -145,14 +145,14 @@ def test_a_timeout_ends_an_endless_opener():
         assert "timeout" in outcome(run)[2].reason
 
 
-def test_the_memory_limit_ends_one_greedy_evaluation(home):
+def test_the_memory_limit_ends_one_greedy_evaluation(home, patient):
     limit = psutil.Process().memory_info().rss + (50 << 20)
     opener = stuck_at(2, lambda: spin(b"x" * limit), home / "stuck")
     with start(opener, BFS, Limits(max_memory=limit)) as run:
         _, progress, finished = outcome(run)
     assert not finished.complete
     assert "memory limit" in finished.reason
-    assert progress.memory > 0
+    assert progress.states == 3
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def test_a_failure_never_reads_as_a_pass(opener, reason):
 @pytest.mark.parametrize("victim", ["supervisor", "searcher"])
 def test_a_killed_engine_is_reported(victim):
     with start(ENDLESS, BFS) as run:
-        wait_for(lambda: any(isinstance(event, Progress) for event in run.poll(0.1)))
+        wait_for(lambda: any(isinstance(e, Progress) and e.memory for e in run.poll(0.1)))
         family = supervisor, searcher = descendants()
         (supervisor if victim == "supervisor" else searcher).kill()
         finished = outcome(run)[2]

@@ -82,7 +82,8 @@ def test_a_run_that_does_not_exist_is_a_bad_call(bscope, arguments):
 
 def test_attaching_to_an_engine_elsewhere(bscope, faulty):
     bscope("keys", "keys")
-    started = bscope("check", faulty, "--detach", "--listen", "0", "--key", "keys/server.key")
+    listen = ("--listen", "0", "--key", "keys/server.key")
+    started = bscope("check", faulty, "--strategy", "bfs", "--detach", *listen)
     address = next(word for word in started.err.split() if "127.0.0.1:" in word)
     moved = faulty.rename(faulty.with_name("Moved.mch"))
     remotely = ("attach", "--engine", address, "--model", moved, "--json")
