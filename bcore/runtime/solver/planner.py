@@ -214,15 +214,17 @@ class _Planner:
 
     def _rank(self, option: _Option) -> tuple[bool, bool, float, bool]:
         """An unknown that the others will determine comes late, and so does a set in a tie."""
-        symbol = option.source.symbol
-        about = self._about(symbol).values()
-        determined = any(definition(conjunct, symbol) for conjunct in about)
-        if option.size == inf and isinstance(symbol.type, SetType):
-            shape = self._blueprint(symbol)
-            parts = (family for conjunct in about for family in families(symbol, shape, conjunct))
-            determined = determined or any(given_points(symbol, family) for family in parts)
+        symbol, size = option.source.symbol, option.size
+        shared = [c for i, c in self._about(symbol).items() if len(self._waiting[i]) > 1]
         is_set = isinstance(symbol.type, SetType)
-        return option.size == inf, determined and option.size > 1, option.size, is_set
+        determined = size > 1 and any(definition(conjunct, symbol) for conjunct in shared)
+        if size == inf:
+            determined |= any(_is_membership(conjunct, symbol) for conjunct in shared)
+        if is_set and size > _MANY and not determined:
+            shape = self._blueprint(symbol)
+            parts = (family for conjunct in shared for family in families(symbol, shape, conjunct))
+            determined = any(given_points(symbol, family) for family in parts)
+        return size == inf, determined, size, is_set
 
     def _best_option(self, symbol: Symbol) -> _Option:
         about = self._about(symbol)
@@ -344,6 +346,10 @@ class _Planner:
 
 
 _INVERTIBLE = (Op.SYMBOL, Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.POWER)
+
+
+def _is_membership(conjunct: Formula, symbol: Symbol) -> bool:
+    return conjunct.op is Op.MEMBER and conjunct.args[0].free == {symbol}
 
 
 def _can_bind(predicate: Formula, symbols: Sequence[Symbol]) -> bool:

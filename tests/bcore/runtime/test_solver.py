@@ -129,6 +129,7 @@ def test_the_solutions_are_those_found_by_trying_all_values(solver, seed):
         ("d, n", "d = 1..n & n = card(d) & n > 1 & n < 4", 2),
         ("s", "s <: 0..2 & s = {i | i : s & i /= 1}", 4),
         ("f", "f : BOOL --> BOOL & f = %b.(b : BOOL | f(b))", 4),
+        ("g, s, m", "s = -m..m & g : s & m : NATURAL", 1 + 3 + 5 + 7),
         ("x, y", "x < y & y < x", 0),
         (
             ", ".join(f"b{i}" for i in range(60)),
