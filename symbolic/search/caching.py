@@ -27,7 +27,14 @@ class PartCache:
     def passing(self, group: int, states: list[int]) -> list[int]:
         mask, blocked, targets = self.reads.mask, self.blocked, self.targets
         self.lookups += len(states)
-        states = [state for state in states if state & mask not in blocked]
+        if len(states) == 1:  # All that a deep, narrow model has, level after level.
+            key = states[0] & mask
+            if key in targets:
+                return states
+            if key in blocked:
+                return []
+        else:
+            states = [state for state in states if state & mask not in blocked]
         if not states:
             return states
         unknown = {key: None for state in states if (key := state & mask) not in targets}

@@ -9,7 +9,7 @@ A breadth-first search always stays in, so a finding that is near is never starv
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property, reduce
+from functools import cached_property
 from math import inf
 from typing import Any
 
@@ -90,14 +90,18 @@ class Race:
         return Saturating(Diagrams(self._oracle, order), self._start.states)
 
     def _compete(self, runners: list[Runner]) -> None:
-        runner = runners[0]
+        runner = best = runners[0]
         while not runner.space.done:
-            leader = reduce(lambda best, one: one if one.beats(best) else best, runners)
+            for one in runners:
+                best = one if one.beats(best) else best
+            favourites = (one for one in runners if one.favourite)
+            leader = max(favourites, key=lambda one: one.found, default=best)
             if leader.found > 2 * self.shown.found:
                 self._show(leader.space)
             first = runners[0]
             if first.space.strategy == "explicit" and leader.found > HOPELESS * first.found:
                 runners.remove(first)
+                best = leader
             settled = first.in_a_rut
             runner = self._give(min(runners, key=lambda one: one.due(leader, settled)), SLICE)
         if runner.space is not self.shown:

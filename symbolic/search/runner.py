@@ -18,8 +18,8 @@ FAR_BEHIND = 100
 FAR_FASTER = 3
 RUT_LEVELS = 200
 RUT_WIDTH = 4
-EXPLICIT_DISCOUNT = 0.7
-"""On its effort: it keeps its pace where the others slow down, and its traces are shortest."""
+MARGIN = 1.4
+"""By which the leader must be beaten. Near equals would else take turns, and all do the work."""
 
 
 class Runner:
@@ -28,7 +28,7 @@ class Runner:
         self.seconds = handicap
         self.found = 0
         self.favourite = False
-        """It leads whatever its record."""
+        """It is treated as the leader whatever its record."""
         # How many states it had after how much effort. Logarithms, as counts can outgrow a float.
         self._efforts = [0.0]
         self._logs = [0.0]
@@ -42,26 +42,23 @@ class Runner:
         """`spared` is the time that it saved by answers that others had asked for."""
         self.seconds += seconds
         self.found = self.space.found
-        discount = EXPLICIT_DISCOUNT if self.space.strategy == "explicit" else 1
-        self._efforts.append(self._efforts[-1] + discount * (seconds + spared) + 1e-9)
+        self._efforts.append(self._efforts[-1] + seconds + spared + 1e-9)
         self._logs.append(log(max(self.found, 1)))
         if self.space.expanded:
             self.favourite = self.space.closed
 
     def beats(self, other: Runner) -> bool:
-        """Whether it had found more states for the same effort, as far as both have gone.
+        """Whether it had found clearly more states for the same effort, as far as both have gone.
 
         But one that has slowed down since then loses to one that is far faster on average.
         """
-        if self.favourite or other.favourite:
-            return (self.favourite, self.found) > (other.favourite, other.found)
         if not (self.found and other.found):
             return self.found > 0
         lead = self._log_rate() - other._log_rate()
         if abs(lead) > log(FAR_FASTER):
             return lead > 0
         effort = min(self._efforts[-1], other._efforts[-1])
-        return self._log_at(effort) > other._log_at(effort)
+        return self._log_at(effort) - other._log_at(effort) > log(MARGIN)
 
     @property
     def in_a_rut(self) -> bool:
