@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from bcore.animation.pruning import pruned
 from bcore.model import substitution
-from bcore.model.formula import TRUE, Formula, Symbol, conjunction, conjuncts
+from bcore.model.formula import TRUE, Formula, Symbol, conjunction, conjuncts, literal, replace
 from bcore.model.machine import Condition, Machine, Operation
 from bcore.model.substitution import SKIP
 from bcore.runtime.compiler import Compiler
@@ -203,9 +203,15 @@ class Animator:
                 if operation is self.setup
                 else _compile_operation(self, *key)
             )
-        seen: set[Step | str] = set()
+        seen: set[object] = set()
         for outcome in self._steppers[key](state, tuple(given.values())):
-            if first_time(str(outcome) if isinstance(outcome, Fault) else outcome, seen):
+            # Constants are left out: no setup comes twice, and to hash a lazy set lists it.
+            if isinstance(outcome, Fault):
+                is_new = first_time(str(outcome), seen)
+            else:
+                effect = outcome.parameters, outcome.results, outcome.target.variables
+                is_new = operation is self.setup or first_time(effect, seen)
+            if is_new:
                 yield outcome
 
     def enabled(self, state: State, operation: Operation, where: Formula = TRUE) -> bool:
@@ -295,10 +301,11 @@ def _compile_setup(animator: Animator, where: Formula, given: tuple[Symbol, ...]
     machine, setup = animator.machine, animator.setup
     unknowns = tuple(constant for constant in machine.constants if constant not in given)
     condition = conjunction([setup.guard, where], setup.guard.span)
-    solve = animator.compiler.solutions(unknowns, condition, given)
 
     def outcomes(_: State, fixed: tuple[Any, ...]) -> Iterator[Step | Fault]:
-        for solution in solve(*fixed):
+        # As literals, the given constants tell the solver which sets are too large to list.
+        known = {s: literal(v, s.type, s.span) for s, v in zip(given, fixed, strict=True)}
+        for solution in animator.compiler.solutions(unknowns, replace(condition, known), ())():
             if isinstance(solution, Fault):
                 yield solution
             else:

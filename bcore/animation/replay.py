@@ -30,6 +30,8 @@ from bcore.source import InputError, Source
 
 PREDICATE, ENABLEDNESS, DISABLEDNESS = POSTCONDITIONS = ("PREDICATE", "ENABLEDNESS", "DISABLEDNESS")
 
+_LISTING = {Op.VALUE, Op.NEGATE, Op.PAIR, Op.RECORD, Op.SET, Op.SEQUENCE}
+
 
 class Postcondition(NamedTuple):
     kind: str
@@ -124,6 +126,10 @@ def _longest_path(matcher: _Matcher, trace: Sequence[Recorded]) -> list[Step]:
     return path
 
 
+def _is_listing(formula: Formula) -> bool:
+    return all(node.op in _LISTING for node in formula.walk())
+
+
 class _Matcher:
     """Compares the machine's steps with recorded ones."""
 
@@ -213,7 +219,10 @@ class _Matcher:
         """None if the text is no value of the symbol's type."""
         try:
             formula = self.animator.machine.read_formula(Source("<value>", text), (), symbol.type)
-            return None if formula.free else self.animator.compiler.evaluate(formula)
+            # Our own text of a lazy set is its formula, which is dear to list and prints otherwise.
+            if formula.free or (self.verbatim and not _is_listing(formula)):
+                return None
+            return self.animator.compiler.evaluate(formula)
         except (InputError, Fault):
             return None
 
@@ -259,7 +268,12 @@ class _Matcher:
 
     def _means(self, symbol: Symbol, text: str, value: Any) -> bool:
         """Whether a text that is not how we print the value may stand for it all the same."""
-        if isinstance(value, LazySet) and isinstance(settle(value), LazySet):
+        if self.verbatim and symbol in self.animator.machine.constants:
+            # Whether a large constant is listed, and how it prints if not, depends on the plan.
+            unlisted = isinstance(value, LazySet) or self._value(symbol, text) is None
+        else:
+            unlisted = isinstance(value, LazySet) and isinstance(settle(value), LazySet)
+        if unlisted:
             self.warnings[f"{symbol.name} is too large a set to compare with the trace"] = None
             return True
         wanted = None if self.verbatim else self._value(symbol, text)

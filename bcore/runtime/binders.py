@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
-from math import prod
+from math import inf, prod
 
 from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts, literal, reference
 from bcore.model.types import PairType, SetType
 from bcore.runtime import sets
 from bcore.runtime.code import Compiled, Function, deferred
-from bcore.runtime.comprehensions import Comprehension, Shape, listed_if_finite
+from bcore.runtime.comprehensions import Comprehension, Shape, listed_at_a_glance, listed_if_finite
 from bcore.runtime.expressions import Expressions, Names
 from bcore.runtime.faults import Fault
 from bcore.runtime.lazy import Value
@@ -51,14 +51,14 @@ def compile_binder(expressions: Expressions, formula: Formula, names: Names, laz
         found = program.call(_exists, witnesses)
         return found if op is Op.EXISTS else f"(not {found})"
     if op in (Op.COMPREHENSION, Op.LAMBDA, Op.COLLECT):
-        is_lazy = (
-            (lazy and op is not Op.COLLECT)
-            or planned.cost > _EAGER
-            or not expressions.recursive.isdisjoint(formula.free)
-        )
+        build: Compiled = Comprehension
+        if not (lazy and op is not Op.COLLECT) and expressions.recursive.isdisjoint(formula.free):
+            if planned.cost <= _EAGER:
+                build = listed_if_finite
+            elif planned.cost == inf:
+                build = listed_at_a_glance
         shape = program.constant(_shape(expressions, formula, planned, names))
-        captured = expressions.values(names, names)
-        return program.call(Comprehension if is_lazy else listed_if_finite, shape, *captured)
+        return program.call(build, shape, *expressions.values(names, names))
     outcomes = _generator(expressions, planned, element_of(formula), names).finish_as_call()
     values = program.call(_values, outcomes)
     if op is Op.QUANTIFIED_INTERSECTION:
@@ -90,13 +90,16 @@ def _as_product(formula: Formula) -> Formula | None:
 
 
 def _generator(
-    expressions: Expressions, planned: Plan, element: Formula | None, names: Names
+    expressions: Expressions,
+    planned: Plan,
+    element: Formula | None,
+    names: Names,
+    watched: bool = False,
 ) -> Function:
     function = Function(expressions.program, names.values())
     inner = dict(names)
-    Solver(expressions, Need.WITNESS if element is None else Need.ALL).emit(
-        planned, inner, function
-    )
+    need = Need.WITNESS if element is None else Need.ALL
+    Solver(expressions, need, watched).emit(planned, inner, function)
     if element is None:
         function.add("yield ()")
     else:
@@ -178,6 +181,7 @@ def _shape(expressions: Expressions, formula: Formula, planned: Plan, names: Nam
         captures,
         contains=deferred(lambda: view(element, None)),
         elements=lambda *captured: _values(outcomes(*captured)),
+        watched=deferred(lambda: _generator(expressions, planned, element, names, True).finish()),
         within=deferred(within),
         covers=against_lazy(covers),
         intersection=against_lazy(intersection),

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bcore.model.formula import Formula, Symbol
-from bcore.runtime.faults import Undecided
+from bcore.runtime.faults import Fault, Undecided
 from bcore.runtime.lazy import (
     EMPTY,
     LazySet,
@@ -24,6 +24,7 @@ from bcore.runtime.relations import domain, is_function
 
 MAX_RECURSION = 100_000
 _DEEPEST_CALL = 100
+_GLANCE = 2000
 
 
 class Shape(NamedTuple):
@@ -33,6 +34,8 @@ class Shape(NamedTuple):
     captures: tuple[Symbol, ...]
     contains: Callable[..., bool]
     elements: Callable[..., Iterable[Value]]
+    watched: Callable[..., Iterable[Value]]
+    """The elements without Z3's help, among faults and a None for each candidate."""
     within: Callable[..., bool]
     covers: Callable[..., bool]
     intersection: Callable[..., Set]
@@ -99,6 +102,17 @@ def listed_if_finite(shape: Shape, *captured: Value) -> Set:
         return frozenset(shape.elements(*captured))
     except Undecided:
         return Comprehension(shape, *captured)
+
+
+def listed_at_a_glance(shape: Shape, *captured: Value) -> Set:
+    """For a comprehension that may be infinite: its elements, if that takes next to nothing."""
+    found = []
+    for effort, outcome in enumerate(shape.watched(*captured)):
+        if effort > _GLANCE or isinstance(outcome, Fault):
+            return Comprehension(shape, *captured)
+        if outcome is not None:
+            found.append(outcome)
+    return frozenset(found)
 
 
 class _Calls(threading.local):

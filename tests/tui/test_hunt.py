@@ -99,3 +99,22 @@ def test_a_request_comes_back_from_its_note(request_):
 def test_a_note_of_another_version_is_refused(note):
     with pytest.raises(EngineError, match="another version"):
         Request.of(SimpleNamespace(note=note, id="1234"))
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        "{x | x : 0..2 ** n & x mod 2 = 0}",
+        "(0..2 ** n) - {x | x : 0..2 ** n & x mod 2 = 0}",
+        "{x | x > n}",
+    ],
+)
+def test_a_constant_that_is_not_listed_does_not_keep_a_finding_from_replaying(tmp_path, definition):
+    path = tmp_path / "Big.mch"
+    path.write_text(f"MACHINE Big CONSTANTS n, s PROPERTIES n : 14..15 & s = {definition} END")
+    hunt = Hunt(Request(path))
+    model = hunt.open_model()
+    for state in model.start().states:
+        finding = Finding("deadlock", "", [TraceStep(None, model.describe(state))])
+        steps = hunt.confirm(finding).steps
+        assert hunt.animator.describe(steps[-1].target)["n"] == model.describe(state)["n"]
