@@ -182,7 +182,7 @@ class _Planner:
                 self._options[symbol] = self._best_option(symbol)
                 self._ranks[symbol] = self._rank(self._options[symbol])
         size, source, index = self._options[min(self._open, key=self._ranks.__getitem__)]
-        if size > _MANY and self._split(source.symbol, size):
+        if self._is_costly(source.symbol) and self._split(source.symbol, size):
             return
         self._cost *= max(size, 1)
         if self._worth_narrowing(source, size):
@@ -196,6 +196,9 @@ class _Planner:
             settled = self._pending.pop(index) if index is not None and source.exact else TRUE
             self._steps.append(Draw(settled, source.symbol, source.values))
         self._bound(source.symbol)
+
+    def _is_costly(self, symbol: Symbol) -> bool:
+        return self._options[symbol].size > (_FEW if isinstance(symbol.type, SetType) else _MANY)
 
     def _build(self, source: Source, size: float, origin: int | None) -> Build | None:
         symbol = source.symbol
@@ -311,7 +314,7 @@ class _Planner:
     def _split(self, symbol: Symbol, size: float) -> bool:
         """Hand the whole rest of the problem over to simpler ones, if there are such."""
         for index, conjunct in self._pending.items():
-            costly = [s for s in self._waiting[index] if self._options[s].size > _MANY]
+            costly = [s for s in self._waiting[index] if self._is_costly(s)]
             if (cases := rewriting.cases(conjunct)) and _can_bind(conjunct, costly):
                 rest = [c for i, c in self._pending.items() if i != index]
                 self._hand_over(

@@ -79,6 +79,9 @@ class _Partial(LazySet):
     def same(self, other: LazySet) -> bool:
         return self is other
 
+    def within(self, other: Set) -> bool:
+        return self.listed() <= other
+
     def listed(self) -> frozenset[Value]:
         if len(self.chosen) < len(self.points):
             raise _Open(next(point for point in reversed(self.points) if point not in self.chosen))
