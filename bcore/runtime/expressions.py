@@ -153,7 +153,8 @@ class Expressions:
             case Op.WITH_FIELD, RecordType() as record:
                 return program.call(_with_field, *args, str(record.position(formula.value)))
             case Op.RELATIONS, _:
-                return program.call(spaces.Relations, *args, program.constant(formula.value))
+                traits = formula.value, is_whole_type(formula.args[1])
+                return program.call(spaces.Relations, *args, *map(program.constant, traits))
         site = program.constant(formula)
         match op, operand:
             case Op.ITERATE, SetType(PairType(point, _)):

@@ -71,7 +71,7 @@ def fold(formula: Formula, known: Mapping[Symbol, Value], hidden: Container[Symb
             return None
         values.append(value)
     if function is None:
-        return Relations(values[0], values[1], formula.value)
+        return Relations(values[0], values[1], formula.value, is_whole_type(formula.args[1]))
     if op not in _FOLDED and any(isinstance(value, LazySet | str) for value in values):
         return None
     try:

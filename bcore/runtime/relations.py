@@ -32,6 +32,9 @@ Pairs = frozenset[tuple[Value, Value]]
 
 cached_view = lru_cache(maxsize=512)
 
+_SHORT = 8
+"""A relation up to this size is scanned faster than it is indexed."""
+
 _left = itemgetter(0)
 _right = itemgetter(1)
 _swap = itemgetter(1, 0)
@@ -116,7 +119,9 @@ def inverse(relation: Set) -> Set:
 
 def image(relation: Set, points: Set) -> Set:
     if isinstance(relation, frozenset):
-        if isinstance(points, frozenset) and len(points) * 4 < len(relation):
+        if isinstance(points, frozenset) and len(relation) > _SHORT:
+            if len(table := _table(relation)) == len(relation):
+                return frozenset(map(table.__getitem__, points & _domain(relation)))
             images = _images(relation)
             return frozenset([y for x in points if x in images for y in images[x]])
         return frozenset([y for x, y in relation if x in points])

@@ -174,7 +174,9 @@ class Subsets(LazySet):
 class Relations(LazySet):
     """The relations between two sets that have what an arrow asks for."""
 
-    def __init__(self, source: Set, target: Set, arrow: Arrow) -> None:
+    def __init__(self, source: Set, target: Set, arrow: Arrow, any_target: bool = False) -> None:
+        """`any_target` says that the target is a whole type, which a listed set cannot tell."""
+        self._any_target = any_target or is_universe(target)
         self.source = source
         self.target = target
         self.arrow = arrow
@@ -189,14 +191,14 @@ class Relations(LazySet):
             return False
         if isinstance(value, LazySet) and not (self.injective or self.surjective):
             # This spares a symbolic function the listing of its range.
-            inside = is_universe(self.target) or value <= tuples(self.source, self.target)
+            inside = self._any_target or value <= tuples(self.source, self.target)
             return inside and self._has_domain(value)
         if not self._has_domain(value):
             return False
         if self.surjective:
             if range_(value) != self.target:
                 return False
-        elif not (is_universe(self.target) or range_(value) <= self.target):
+        elif not (self._any_target or range_(value) <= self.target):
             return False
         return not self.injective or len(range_(value)) == len(value)
 
