@@ -86,7 +86,8 @@ PROB = Peer(
     "ProB",
     lambda model: "probcli",
     prob_settings,
-    r"States analysed: (\d+).*(?i:no counter example found)\. ALL",
+    # After an enumeration warning ProB doubts that it is complete. The count settles that.
+    r"States analysed: (\d+).*(?i:no counter example found)\.",
     counts_setups=True,
 )
 B2PROGRAM = Peer(
