@@ -172,7 +172,8 @@ class Statements:
         function.add("seen = set()")
         function.open_loop("while rounds:")
         function.add(f"{state}, last = rounds.pop()")
-        if any(map(_chooses, walk(loop))):
+        # Only where the body has made a choice can two ways meet again.
+        with function.block("if rounds:"):
             function.add(f"if ({state}, last) in seen: continue")
             function.add(f"seen.add(({state}, last))")
         holds = self._value(loop.invariant, inner, function)

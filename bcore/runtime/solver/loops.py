@@ -23,7 +23,7 @@ from bcore.runtime.solver.escalation import Escalation, Need
 from bcore.runtime.solver.planner import Bind, Build, Draw, Narrow, Plan, Split, Step, Test, plan
 from bcore.runtime.solver.unbounded import Candidates
 
-_HARD = 100_000
+_HARD = 20_000
 """A plan with more candidates than this is watched."""
 
 
