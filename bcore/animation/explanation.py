@@ -11,6 +11,7 @@ from bcore.model import substitution as sub
 from bcore.model.formula import Formula, Op, Symbol, conjunction, conjuncts
 from bcore.model.machine import Operation
 from bcore.runtime.faults import Fault
+from bcore.runtime.solver.rewriting import negation
 
 Values = Mapping[Symbol, Any]
 
@@ -78,7 +79,7 @@ class Explanation:
         if formula.op is Op.EXISTS and self.truth:
             return _first_solution(self._animator, formula.bound, formula.args[0], self._values)
         if formula.op is Op.FORALL and self.truth is False:
-            refutation = _negation(formula.args[0])
+            refutation = negation(formula.args[0])
             return _first_solution(self._animator, formula.bound, refutation, self._values)
         return None
 
@@ -171,14 +172,6 @@ def _blocking_conjunct(
 def _example(animator: Animator, solution: Values, conjunct: Formula) -> dict[str, str]:
     used = {symbol: value for symbol, value in solution.items() if symbol in conjunct.free}
     return texts(used, animator.machine.event_b)
-
-
-def _negation(predicate: Formula) -> Formula:
-    """Keeps the premises of an implication as conjuncts, from which the solver takes its ranges."""
-    if predicate.op is Op.IMPLIES:
-        premise, conclusion = predicate.args
-        return conjunction([premise, _negation(conclusion)], predicate.span)
-    return Formula(Op.NOT, (predicate,), predicate.span)
 
 
 def _first_solution(

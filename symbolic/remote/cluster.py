@@ -28,7 +28,7 @@ _Result = TypeVar("_Result")
 
 def require_dask() -> None:
     if find_spec("distributed") is None:
-        raise WireError("a cluster needs Dask: pip install 'bscope[cluster]'")
+        raise WireError("a cluster needs Dask: pip install distributed")
 
 
 def on_cluster(model: Model, opener: Callable[[], Model], address: str) -> Pool:
