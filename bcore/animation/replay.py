@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
+from math import inf
 from typing import Any, NamedTuple
 
 from bcore.animation.animator import (
@@ -30,6 +31,8 @@ from bcore.source import InputError, Source
 
 PREDICATE, ENABLEDNESS, DISABLEDNESS = POSTCONDITIONS = ("PREDICATE", "ENABLEDNESS", "DISABLEDNESS")
 
+_LONGEST_HINT = 2000
+"""In characters. A longer value of the engine's is found again sooner than it is parsed."""
 _LISTING = {Op.VALUE, Op.NEGATE, Op.PAIR, Op.RECORD, Op.SET, Op.SEQUENCE}
 
 
@@ -212,7 +215,9 @@ class _Matcher:
         return self._known(self.animator.chosen_by(operation), chosen)
 
     def _known(self, symbols: Iterable[Symbol], recorded: Mapping[str, str]) -> dict[Symbol, Any]:
-        values = {s: self._value(s, recorded[s.name]) for s in symbols if s.name in recorded}
+        named = {symbol: recorded[symbol.name] for symbol in symbols if symbol.name in recorded}
+        longest = _LONGEST_HINT if self.verbatim else inf
+        values = {s: self._value(s, text) for s, text in named.items() if len(text) <= longest}
         return {s: v for s, v in values.items() if v is not None and not isinstance(v, LazySet)}
 
     def _read_value(self, symbol: Symbol, text: str) -> Any:
