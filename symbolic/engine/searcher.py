@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import resource
 import shutil
 import signal
 import socket
@@ -19,7 +20,7 @@ from queue import SimpleQueue
 from typing import Any, Protocol, get_type_hints, runtime_checkable
 
 from symbolic.engine.messages import Answer, Cancel, Job, Pause, Question
-from symbolic.events import Event, Finished
+from symbolic.events import Event, Finished, Progress
 from symbolic.remote.pool import Pool
 from symbolic.remote.workers import LocalCrew
 from symbolic.search import Cancelled, Reachable, explore
@@ -62,6 +63,9 @@ class _Monitor:
         if isinstance(event, Finished):
             self._interruptible = False
             self.finished = event
+        elif isinstance(event, Progress):
+            # It stands until the supervisor has measured, which in a short run it never does.
+            self.send(event._replace(memory=_peak_memory()))
         else:
             self.send(event)
 
@@ -163,3 +167,8 @@ def _explain(error: BaseException) -> str:
     place = traceback.extract_tb(error.__traceback__)[-1]
     where = f"{os.path.basename(place.filename)}:{place.lineno}"
     return f"the engine failed: {error} ({type(error).__name__} at {where})"
+
+
+def _peak_memory() -> int:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

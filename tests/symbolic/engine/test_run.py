@@ -170,6 +170,11 @@ def test_a_failure_never_reads_as_a_pass(opener, reason):
     assert reason in finished.reason
 
 
+def test_even_the_shortest_run_reports_its_memory():
+    with start(partial(Counters, 1, 1), BFS) as run:
+        assert outcome(run)[1].memory > 1 << 20
+
+
 @pytest.mark.parametrize("victim", ["supervisor", "searcher"])
 def test_a_killed_engine_is_reported(victim):
     with start(ENDLESS, BFS) as run:
