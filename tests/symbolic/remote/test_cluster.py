@@ -68,5 +68,5 @@ def test_the_batch_of_a_killed_worker_is_redone(address, home):
 
 def test_without_dask_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setattr(cluster, "find_spec", lambda name: None)
-    with pytest.raises(WireError, match=r"bscope\[cluster\]"):
+    with pytest.raises(WireError, match="pip install distributed"):
         list(spread(abs, [1], "127.0.0.1:8786"))
