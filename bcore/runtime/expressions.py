@@ -127,6 +127,8 @@ class Expressions:
             case Op.IMAGE, (relation, Formula(op=Op.SET, args=(point,))):
                 lookup = self.text(relation, names, depth, lazy=True)
                 return program.call(relations.image_at, lookup, *texts(point))
+            case Op.IMAGE, (relation, Formula(op=Op.INTERVAL, args=ends)):
+                return program.call(spaces.image_between, *texts(relation, *ends))
             case Op.OVERRIDE, (relation, Formula(op=Op.SET, args=(Formula(op=Op.PAIR) as pair,))):
                 return program.call(relations.override_at, *texts(relation, *pair.args))
         return self._strict(formula, texts(*args))

@@ -6,7 +6,8 @@ table, domain, range and inverse) are cached by its value.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache, reduce
 from itertools import product
 from operator import itemgetter, or_
@@ -136,6 +137,14 @@ def image_at(relation: Set, point: Value) -> Set:
     if isinstance(relation, frozenset):
         return frozenset(_images(relation).get(point, ()))
     return relation.image_of(point)
+
+
+def values_at(relation: Set, points: Iterable[Value]) -> Set | None:
+    """The image, if the relation is listed and has exactly one value at each of the points."""
+    if isinstance(relation, frozenset):
+        with suppress(KeyError):
+            return frozenset(map(_table(relation).__getitem__, points))
+    return None
 
 
 class _Identity(Derived):

@@ -25,7 +25,7 @@ from bcore.runtime.lazy import (
     size,
 )
 from bcore.runtime.order import ordered
-from bcore.runtime.relations import domain, is_function, range_
+from bcore.runtime.relations import domain, image, is_function, range_, values_at
 from bcore.runtime.sequences import items_or_none, sequence
 
 SMALL = 4096
@@ -319,6 +319,12 @@ def interval(low: Size, high: Size) -> Set:
     if isinstance(low, int) and isinstance(high, int) and high - low < SMALL:
         return frozenset(range(low, high + 1))
     return Integers(low, high)
+
+
+def image_between(relation: Set, low: int, high: int) -> Set:
+    """`relation[low..high]`. For the slice of an array, the interval is never made a set."""
+    values = values_at(relation, range(low, high + 1))
+    return image(relation, interval(low, high)) if values is None else values
 
 
 def tuples(*factors: Set) -> Set:
