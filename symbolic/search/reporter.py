@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Iterator
+from itertools import accumulate, islice
 from time import perf_counter
 from typing import Protocol
 
@@ -46,10 +46,11 @@ class History:
         self.visited += new
         self.new.append(new)
 
-    def since(self, start: int, visited: int) -> Iterator[Level]:
-        for level in range(start, len(self.new)):
-            visited += self.new[level]
-            yield Level(self.new[level], visited, *self._nodes[2 * level : 2 * level + 2])
+    def levels(self, start: int, stop: int, visited: int) -> list[Level]:
+        """`visited` counts the states of the levels before `start`."""
+        new, nodes = self.new[start:stop], self._nodes[2 * start : 2 * stop]
+        totals = islice(accumulate(new, initial=visited), 1, None)
+        return list(map(Level._make, zip(new, totals, nodes[::2], nodes[1::2], strict=True)))
 
 
 class Subject(Protocol):
@@ -116,8 +117,8 @@ class Reporter:
         subject = self._subject and self._subject()
         if not subject:
             return
-        unsent = subject.history.since(self._sent_levels, self._sent_states)
-        while levels := [level for _, level in zip(range(LEVELS_PER_EVENT), unsent, strict=False)]:
+        for start in range(self._sent_levels, len(subject.history.new), LEVELS_PER_EVENT):
+            levels = subject.history.levels(start, start + LEVELS_PER_EVENT, self._sent_states)
             self._sent_levels += len(levels)
             self._sent_states = levels[-1].visited
             self._monitor.emit(Levels(levels))

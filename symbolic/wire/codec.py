@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
+from itertools import chain
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -87,6 +88,8 @@ def _check(annotation: Any) -> _Check:
     if origin is dict:
         second = _check(arguments[1])
         return lambda data: {first(k): second(v) for k, v in _exactly(data, dict).items()}
+    if origin is list and _is_all_integers(arguments[0]):
+        return _table(arguments[0])
     if origin in (list, tuple):
         return lambda data: origin(map(first, _exactly(data, list)))
     raise TypeError(f"{annotation} cannot cross the wire")
@@ -101,6 +104,25 @@ def _fields(build: _Check, annotations: Sequence[Any]) -> _Check:
         return build([check(field) for check, field in zip(checks, data, strict=True)])
 
     return check_fields
+
+
+def _is_all_integers(annotation: Any) -> bool:
+    return hasattr(annotation, "_fields") and {*get_type_hints(annotation).values()} == {int}
+
+
+def _table(record: Any) -> _Check:
+    """A list of records of integers. Levels come by the million, so all the loops are in C."""
+    build = partial(tuple.__new__, record)
+
+    def check_table(data: Any) -> Any:
+        sound = (
+            {*map(type, _exactly(data, list))} <= {list}
+            and {*map(len, data)} <= {len(record._fields)}
+            and {*map(type, chain.from_iterable(data))} <= {int}
+        )
+        return list(map(build if sound else _check(record), data))
+
+    return check_table
 
 
 def _exactly(data: Any, kind: type) -> Any:

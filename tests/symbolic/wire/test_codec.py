@@ -28,6 +28,8 @@ def test_an_event_comes_back_with_its_types_and_integers_of_any_size(event):
         [VERSION, "Finished", [True, "", [3]]],
         [VERSION, "Finished", [True, ""]],
         [VERSION, "Finished", {"complete": True}],
+        [VERSION, "Levels", [[[1, 1, 1, 1], [1, 1, 1]]]],
+        [VERSION, "Levels", [[b"four"]]],
         [VERSION, "Levels", [[[True, 1, 1, 1]]]],
         [VERSION, "Levels", [[[msgpack.ExtType(9, b"1"), 1, 1, 1]]]],
         [VERSION, "Unknown", []],
