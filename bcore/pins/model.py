@@ -124,9 +124,12 @@ class MachineModel:
         layout = self._layout
         reads = layout.positions(symbols)
         slots = [layout.slots[slot] for slot in reads]
-        lookups = [self._slot_tables[slot].numbered.__getitem__ for slot in reads]
+        numbered = [self._slot_tables[slot].numbered for slot in reads]
+        lookups = [values.__getitem__ for values in numbered]
 
         def decoded(sources: Sequence[Vector]) -> Iterable[Values]:
+            if len(sources) == 1:
+                return (tuple(map(getitem, numbered, sources[0])),)
             return zip(*map(map, lookups, zip(*sources, strict=True)), strict=True)
 
         def gathered(sources: Sequence[Vector]) -> Iterable[Values]:

@@ -25,18 +25,24 @@ class PartCache:
         self.limit = CACHE_TRIAL
 
     def passing(self, group: int, states: list[int]) -> list[int]:
-        mask, blocked, targets = self.reads.mask, self.blocked, self.targets
         self.lookups += len(states)
-        if len(states) == 1:  # All that a deep, narrow model has, level after level.
-            key = states[0] & mask
-            if key in targets:
-                return states
-            if key in blocked:
-                return []
-        else:
-            states = [state for state in states if state & mask not in blocked]
-        if not states:
+        if len(states) != 1:
+            return self._passing_of_many(group, states)
+        # One state is all that a deep, narrow model has, level after level.
+        key = states[0] & self.reads.mask
+        if key in self.targets:
             return states
+        if key not in self.blocked:
+            [answer] = self.oracle.ask(group, self.part, [self.reads.unpack(key)])
+            if answer:
+                self.targets[key] = tuple(map(self.writes.pack, answer))
+                return states
+            self.blocked.add(key)
+        return []
+
+    def _passing_of_many(self, group: int, states: list[int]) -> list[int]:
+        mask, blocked, targets = self.reads.mask, self.blocked, self.targets
+        states = [state for state in states if state & mask not in blocked]
         unknown = {key: None for state in states if (key := state & mask) not in targets}
         if not unknown:
             return states

@@ -16,6 +16,10 @@ class Found(Exception):
     """Ends a search that is not exhaustive."""
 
 
+class _TakenBack(Exception):
+    """Ends a round whose batch is to be checked again level by level, nearest finding first."""
+
+
 class Checker(Generic[States]):
     """The oracle knows on which short vectors something happened; this finds whole states."""
 
@@ -27,8 +31,15 @@ class Checker(Generic[States]):
         self._reported = space.oracle.reporter.reported
 
     def step(self) -> None:
+        batch = self.space.take()
+        try:
+            self._check(batch)
+        except _TakenBack:
+            return
+        self.space.advance(batch)
+
+    def _check(self, batch: States) -> None:
         space, oracle, options = self.space, self._oracle, self._options
-        batch = space.take()
         space.test(batch)
         if oracle.hit:
             self._check_labels(batch)
@@ -41,7 +52,6 @@ class Checker(Generic[States]):
             stuck = space.stuck(batch)
             if stuck and (dead := space.deadlocked(stuck)):
                 self._report(self._path(dead), Finding("deadlock", "no operation is enabled", []))
-        space.advance(batch)
 
     def _check_labels(self, batch: States) -> None:
         unreported = [
@@ -83,6 +93,8 @@ class Checker(Generic[States]):
             self._report(self._path(states), finding)
 
     def _path(self, states: States) -> Path:
+        if self.space.take_back():
+            raise _TakenBack
         self._oracle.reporter.deadline = inf  # A finding is worth keeping other searches waiting.
         return self.space.path(states)
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 from time import perf_counter
+from typing import NamedTuple
 
 from symbolic.pins import Vector
 from symbolic.search.caching import Caches, Enabled, Tree, enabled_in
@@ -15,6 +16,7 @@ from symbolic.search.packing import Packing, View
 from symbolic.search.space import Path, Space
 
 BATCH_SECONDS = 0.05
+STRETCH_SECONDS = 0.02
 LEAST_BATCH_WORK = 10_000
 """So that a small level is one batch, and its first finding does not depend on timing."""
 BUNDLED_BATCH = 32
@@ -23,10 +25,24 @@ BUNDLE_BITS = 24
 BUNDLE_MEMORY = 1 << 14
 REVIEW_INTERVAL = 4096
 """In states expanded."""
+NARROW = 32
+"""A level with fewer states spends more on being a batch than on them."""
+DEEP = 200
+"""From this level on, narrow levels are expanded ahead, and then checked as one batch."""
+
+
+class _Stretch(NamedTuple):
+    """What comes of expanding several levels in a row."""
+
+    parents: dict[int, int]
+    sizes: list[int]
+    """Of the levels that were expanded."""
+    next_level: list[int]
 
 
 class ExplicitSpace(Space[list[int]]):
     strategy = "explicit"
+    by_levels = True
 
     def __init__(self, oracle: Oracle, initial: list[Vector]) -> None:
         super().__init__(oracle)
@@ -46,13 +62,36 @@ class ExplicitSpace(Space[list[int]]):
         self._began = 0.0
         self._next_review = REVIEW_INTERVAL
         self._enabled: Enabled = []
+        self._ahead: _Stretch | None = None
+        self._ahead_from = DEEP
         self._level = self.in_scope(list(dict.fromkeys(map(self._whole.pack, initial))))
         self._parents: dict[int, int | None] = dict.fromkeys(self._level)
         self.history.add(len(self._level))
 
     def take(self) -> list[int]:
         self._began = perf_counter()
+        self._ahead = None
+        if len(self._level) < NARROW and not self._position and self._depth >= self._ahead_from:
+            self._ahead = self._run_ahead()
+            return [*self._level, *self._ahead.parents][: sum(self._ahead.sizes)]
         return self._level[self._position : self._position + self._batch_size]
+
+    def _run_ahead(self) -> _Stretch:
+        parents: dict[int, int] = {}
+        sizes: list[int] = []
+        level, steps, until = self._level, self._steps, self._began + STRETCH_SECONDS
+        while True:
+            sizes.append(len(level))
+            fresh = self._fresh(enabled_in(steps, level), parents)
+            parents |= fresh
+            level = list(fresh)
+            if not 0 < len(level) < NARROW or perf_counter() > until:
+                return _Stretch(parents, sizes, level)
+
+    def take_back(self) -> bool:
+        if self._ahead:
+            self._ahead_from = self._depth + len(self._ahead.sizes)
+        return self._ahead is not None
 
     def test(self, batch: list[int]) -> None:
         if len(batch) < BUNDLED_BATCH:
@@ -73,22 +112,33 @@ class ExplicitSpace(Space[list[int]]):
         return _unlisted(batch, self._enabled)
 
     def advance(self, batch: list[int]) -> None:
-        parents = self._parents
-        fresh = {
-            target: source
-            for group, states in self._enabled
-            for source, target in self._fire(group, states)
-            if target not in parents
-        }
-        if self.network.scope:
-            fresh = {target: fresh[target] for target in self.in_scope(list(fresh))}
-        parents |= fresh
-        self._next_level += fresh
+        if self._ahead:
+            fresh, sizes, self._next_level = self._ahead
+            for size in sizes[1:]:
+                self.history.add(size)
+            self._position = len(self._level)
+        else:
+            fresh = self._fresh(self._enabled, {})
+            self._next_level += fresh
+            self._position += len(batch)
+        self._parents |= fresh
         self.expanded += len(batch)
-        self._position += len(batch)
         self._tune(batch)
         if self._position == len(self._level):
             self._end_level()
+
+    def _fresh(self, enabled: Enabled, ahead: dict[int, int]) -> dict[int, int]:
+        """The successors that have not been seen, each with its parent."""
+        parents = self._parents
+        fresh = {
+            target: source
+            for group, states in enabled
+            for source, target in self._fire(group, states)
+            if target not in parents and target not in ahead
+        }
+        if self.network.scope:
+            return {target: fresh[target] for target in self.in_scope(list(fresh))}
+        return fresh
 
     def _tune(self, batch: list[int]) -> None:
         if len(batch) == self._batch_size:
@@ -104,6 +154,10 @@ class ExplicitSpace(Space[list[int]]):
             self.history.add(len(self._level))
         else:
             self.done = True
+
+    @property
+    def _depth(self) -> int:
+        return len(self.history.new)
 
     @property
     def found(self) -> int:
@@ -159,8 +213,8 @@ class ExplicitSpace(Space[list[int]]):
             target = source
         return Path.backwards(self.pick(states), steps)
 
-    def _fire(self, group: int, states: list[int]) -> list[tuple[int, int]]:
-        steps = list(zip(states, states, strict=True))
+    def _fire(self, group: int, states: list[int]) -> Iterable[tuple[int, int]]:
+        steps: Iterable[tuple[int, int]] = zip(states, states)  # noqa: B905, the keyword is slow
         for cache in self._writers[group]:
             mask, keep, targets = cache.reads.mask, ~cache.writes.mask, cache.targets
             steps = [(old, new & keep | bits) for old, new in steps for bits in targets[old & mask]]

@@ -43,6 +43,8 @@ class Oracle:
         """By part of a step, the sources on which it may have more targets than it gave."""
         self.gap: Fault | None = None
         """The first fault that left a reachable state undecided."""
+        self.seconds = 0.0
+        """Spent on evaluation."""
         self.spared = 0.0
         """The seconds of evaluation that sharing has saved."""
         self._operations = [group.operation for group in model.signature.groups]
@@ -108,11 +110,14 @@ class Oracle:
             reporter.pulse()
             began = perf_counter()
         if part in self.network.labels:
-            return self._test(part, sources)
+            answers = self._test(part, sources)
+            self.seconds += perf_counter() - began
+            return answers
         targets, faults = self.model.next_states(part, sources)
+        self.seconds += (seconds := perf_counter() - began)
         if group < len(self._operations):
             operation = self._operations[group]
-            reporter.seconds[operation] += perf_counter() - began
+            reporter.seconds[operation] += seconds
             reporter.calls[operation] += len(sources)
         for position, fault in faults:
             self._note(Alarm(group, part, fault.kind), sources[position], fault)

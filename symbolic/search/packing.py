@@ -59,6 +59,22 @@ class View:
         return tuple([field.numbers[bits & field.mask] for field in self._fields])
 
 
+class SlotView(View):
+    """The view of a single slot, which needs no loops."""
+
+    __slots__ = ("_field",)
+
+    def __init__(self, field: Field) -> None:
+        super().__init__([field])
+        self._field = field
+
+    def pack(self, vector: Vector) -> int:
+        return self._field[vector[0]]
+
+    def unpack(self, bits: int) -> Vector:
+        return (self._field.numbers[bits & self.mask],)
+
+
 class Packing:
     def __init__(self, width: int) -> None:
         self.bits = 0
@@ -68,5 +84,6 @@ class Packing:
     def view(self, slots: Sequence[int]) -> View:
         slots = tuple(slots)
         if slots not in self._views:
-            self._views[slots] = View([self._fields[slot] for slot in slots])
+            fields = [self._fields[slot] for slot in slots]
+            self._views[slots] = SlotView(*fields) if len(fields) == 1 else View(fields)
         return self._views[slots]

@@ -96,6 +96,8 @@ class Race:
                 best = one if one.beats(best) else best
             favourites = (one for one in runners if one.favourite)
             leader = max(favourites, key=lambda one: one.found, default=best)
+            if not (leader.found and leader.space.closed):
+                leader = next((one for one in runners if one.mostly_learns), leader)
             if leader.found > 2 * self.shown.found:
                 self._show(leader.space)
             first = runners[0]
@@ -108,8 +110,8 @@ class Race:
             self._show(runner.space)
 
     def _give(self, runner: Runner, seconds: float) -> Runner:
-        space, reporter = runner.space, self._reporter
-        began, spared = reporter.clock(), self._oracle.spared
+        space, reporter, oracle = runner.space, self._reporter, self._oracle
+        began, learned, spared = reporter.clock(), oracle.seconds, oracle.spared
         reporter.deadline = began + max(PATIENCE, 4 * runner.seconds)
         try:
             self._advance(space, began + seconds)
@@ -121,7 +123,7 @@ class Race:
             raise
         finally:
             reporter.deadline = inf
-        runner.account(reporter.clock() - began, self._oracle.spared - spared)
+        runner.account(reporter.clock() - began, oracle.seconds - learned, oracle.spared - spared)
         return runner
 
     def _advance(self, space: Space[Any], until: float) -> None:

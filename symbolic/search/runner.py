@@ -18,6 +18,9 @@ FAR_BEHIND = 100
 FAR_FASTER = 3
 RUT_LEVELS = 200
 RUT_WIDTH = 4
+LEARNING_SHARE = 2 / 3
+LEARNERS_LEAD = 0.1
+"""Seconds by which the others are put back while one search does little else than learn."""
 MARGIN = 1.4
 """By which the leader must be beaten. Near equals would else take turns, and all do the work."""
 
@@ -27,6 +30,7 @@ class Runner:
         self._make = make
         self.seconds = handicap
         self.found = 0
+        self._learning = 0.0
         self.favourite = False
         """It is treated as the leader whatever its record."""
         # How many states it had after how much effort. Logarithms, as counts can outgrow a float.
@@ -38,8 +42,9 @@ class Runner:
         """Set up only when it first gets a turn."""
         return self._make()
 
-    def account(self, seconds: float, spared: float) -> None:
-        """`spared` is the time that it saved by answers that others had asked for."""
+    def account(self, seconds: float, learning: float, spared: float) -> None:
+        """Of its `seconds`, `learning` went into the model. Others' answers `spared` it more."""
+        self._learning += learning + spared
         self.seconds += seconds
         self.found = self.space.found
         self._efforts.append(self._efforts[-1] + seconds + spared + 1e-9)
@@ -57,19 +62,32 @@ class Runner:
         lead = self._log_rate() - other._log_rate()
         if abs(lead) > log(FAR_FASTER):
             return lead > 0
+        if self.in_a_rut or other.in_a_rut:
+            return self.in_a_rut
         effort = min(self._efforts[-1], other._efforts[-1])
         return self._log_at(effort) - other._log_at(effort) > log(MARGIN)
 
     @property
     def in_a_rut(self) -> bool:
-        """Its levels are many and narrow, so no strategy will do much better than another."""
+        """It is explicit, with many narrow levels: there diagrams gain either much or nothing."""
         levels = len(self.space.history.new)
-        return levels > RUT_LEVELS and self.found < RUT_WIDTH * levels
+        narrow = levels > RUT_LEVELS and self.found < RUT_WIDTH * levels
+        return narrow and self.space.strategy == "explicit"
+
+    @property
+    def mostly_learns(self) -> bool:
+        """Then none can be much faster, since all have to learn the same.
+
+        Only a search by levels counts: it alone has the large batches that workers can share.
+        """
+        return self._learning > LEARNING_SHARE * self._efforts[-1] and self.space.by_levels
 
     def due(self, leader: Runner, settled: bool) -> float:
         """The runner for which this is least is next."""
         if self is leader:
             return self.seconds
+        if leader.mostly_learns:
+            return (self.seconds + LEARNERS_LEAD) / OUTSIDER_SHARE
         outsider = settled or 0 < FAR_BEHIND * self.found < leader.found
         share = OUTSIDER_SHARE if outsider else TRAILING_SHARE
         return max(self.seconds, (self.seconds - TRIAL) / share)

@@ -42,6 +42,8 @@ class Space(ABC, Generic[States]):
     """
 
     strategy: str
+    by_levels = False
+    """Level n holds the states at distance n."""
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle = oracle
@@ -59,6 +61,10 @@ class Space(ABC, Generic[States]):
     @abstractmethod
     def take(self) -> States:
         """The states to be checked and expanded next."""
+
+    def take_back(self) -> bool:
+        """Whether the batch spans levels. If so, they will now be taken one at a time."""
+        return False
 
     @abstractmethod
     def test(self, batch: States) -> None:

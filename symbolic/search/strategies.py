@@ -152,9 +152,10 @@ class SymbolicSpace(Space[Ldd]):
 
 
 class BreadthFirst(SymbolicSpace):
-    """The paper's ReachBreadthFirst. Layer n holds the states at distance n."""
+    """The paper's ReachBreadthFirst."""
 
     strategy = "bfs"
+    by_levels = True
 
     def _reach(self, batch: Ldd) -> Ldd:
         return self._steps.successors(batch)

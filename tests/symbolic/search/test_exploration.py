@@ -1,11 +1,12 @@
 import gc
 import weakref
+from math import inf
 
 import pytest
 
 from symbolic.events import STRATEGIES, Progress, Started
 from symbolic.pins import UNDECIDED, Fault
-from symbolic.search import Cancelled, race
+from symbolic.search import Cancelled, explicit, oracle, race, reporter
 
 every_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
 
@@ -58,6 +59,39 @@ def test_a_deep_model_has_a_long_trace(model, search, strategy):
     parts = [count_up(0, 2000), count_up(1, 2000)]
     found = search(model([(0, 0)], parts, [(0, 1)]), strategy=strategy, deadlock=True)
     assert found.states == len(found.findings["deadlock"].trace) == 2001
+
+
+def test_levels_expanded_ahead_still_give_the_nearest_finding_first(model, search):
+    labels = [("invariant", [0], lambda n: n == 260), ("goal", [0], lambda n: n == 250)]
+    deep = model([(0,)], [count_up(0, 270)], labels=labels)
+    first = search(deep, strategy="explicit", deadlock=True, exhaustive=False)
+    assert (list(first.findings), first.states, len(first.levels)) == (["goal"], 251, 251)
+    every = search(deep, strategy="explicit", deadlock=True).findings
+    lengths = [(kind, len(finding.trace)) for kind, finding in every.items()]
+    assert lengths == [("goal", 251), ("invariant", 261), ("deadlock", 271)]
+
+
+def test_labels_of_a_deep_narrow_model_are_tested_in_batches(model, search, monkeypatch):
+    monkeypatch.setattr(explicit, "STRETCH_SECONDS", inf)
+    deep = model([(0,)], [count_up(0, 999)], labels=[("invariant", [0], lambda n: False)])
+    test, batches = deep.test, []
+    deep.test = lambda label, sources: batches.append(len(sources)) or test(label, sources)
+    assert search(deep, strategy="explicit").states == sum(batches) == 1000
+    assert batches.count(1) < explicit.DEEP
+
+
+def test_auto_leaves_a_search_that_only_learns_its_large_batches(model, search, monkeypatch):
+    now = [0.0]
+
+    def costly(n):
+        now[0] += 1e-4
+        return [(n + 1000,)] * (n < 9000)
+
+    for module in (explicit, oracle, reporter):
+        monkeypatch.setattr(module, "perf_counter", lambda: now[0])
+    found = search(model([(n,) for n in range(1000)], [([0], [0], costly)]))
+    assert [event.strategy for event in found.events if isinstance(event, Started)] == ["explicit"]
+    assert (found.states, found.calls) == (10_000, 10_000)
 
 
 @pytest.mark.parametrize("strategy", ["sat", "auto"])

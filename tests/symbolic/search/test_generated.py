@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from symbolic.events import STRATEGIES
 from symbolic.pins import SCOPE, UNDECIDED, Fault
 from symbolic.search import caching, explicit, race, reporter, runner, strategies
 
@@ -126,7 +127,7 @@ def as_state(description):
     return tuple(map(int, description.values()))
 
 
-@pytest.fixture(params=["bfs", "chain", "sat", "explicit", "auto", "sat hurried", "auto hurried"])
+@pytest.fixture(params=[*STRATEGIES, "sat hurried", "explicit hurried", "auto hurried"])
 def strategy(request, monkeypatch):
     """Hurried, a small model goes through the interruptions and turns that a large one would."""
     if "hurried" in request.param:
@@ -137,6 +138,9 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr(race, "PATIENCE", 0)
         monkeypatch.setattr(reporter, "CHECKPOINT_SECONDS", 0)
         monkeypatch.setattr(runner, "TRIAL", 0)
+        monkeypatch.setattr(runner, "LEARNERS_LEAD", 0)
+        monkeypatch.setattr(explicit, "DEEP", 0)
+        monkeypatch.setattr(explicit, "NARROW", 6)
     if request.param != "auto":
         monkeypatch.setattr(strategies, "SHORTCUT_SECONDS", 0)
         monkeypatch.setattr(caching, "CACHE_TRIAL", 2)
