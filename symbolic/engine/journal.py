@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from contextlib import suppress
 
-from symbolic.wire.frames import frame
+from symbolic.wire.frames import Deframer, frame
 
 PIECE = 1 << 16
 """The most bytes that a client takes at once: some thousands of levels."""
@@ -42,6 +42,15 @@ class Journal:
             return os.pread(self._file, min(PIECE, self._written - offset), offset)
         offset -= self._written
         return bytes(self._tail[offset : offset + PIECE])
+
+    def message_at(self, offset: int) -> bytes:
+        """The one that was appended when the journal had this size."""
+        deframer = Deframer()
+        while piece := self.read(offset):
+            if messages := deframer.feed(piece):
+                return messages[0]
+            offset += len(piece)
+        raise EOFError
 
     def move_to(self, file: int) -> None:
         with open(file, "wb", closefd=False) as copy:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from functools import lru_cache
 from itertools import accumulate
+from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
@@ -36,6 +37,23 @@ _MATHEMATICS = {
     "\ue100": "<<->", "\ue101": "<->>", "\ue102": "<<->>", "\ue103": "<+",
 }  # fmt: skip
 _ASCII = _DRAWING | _WORDS | _MATHEMATICS
+
+
+class Frozen(NamedTuple):
+    """A text as the key of a cache. Most lines are the same from one frame to the next."""
+
+    plain: str
+    spans: tuple[Span, ...]
+
+    @classmethod
+    def of(cls, text: Text | str) -> Frozen:
+        if isinstance(text, str):
+            return cls(text, ())
+        whole = (Span(0, len(text), text.style),) if text.style else ()
+        return cls(text.plain, (*whole, *text.spans))
+
+    def thaw(self) -> Text:
+        return Text(self.plain, spans=list(self.spans))
 
 
 class Look:
@@ -95,9 +113,8 @@ class Look:
         return [lead + first, *(Text(" " * lead.cell_len) + line for line in rest)]
 
     def strip(self, text: Text, width: int) -> Strip:
-        whole = Text.assemble(text) if text.style else text
-        return self._strips(whole.plain, tuple(whole.spans), width)
+        return self._strips(Frozen.of(text), width)
 
-    def _render(self, plain: str, spans: tuple[Span, ...], width: int) -> Strip:
-        line = self.fit(Text(plain, spans=list(spans)), width)
+    def _render(self, text: Frozen, width: int) -> Strip:
+        line = self.fit(text.thaw(), width)
         return Strip(line.render(self._console), width).apply_style(self._base).simplify()

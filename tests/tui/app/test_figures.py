@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pytest
 
 from symbolic.events import Level
@@ -16,6 +18,19 @@ def test_the_log_keeps_every_level_and_its_outline_keeps_every_peak():
     assert OUTLINE // 2 < len(outline) <= OUTLINE
     assert [level.visited for level in outline] == [*range(15, 5000, 16), 4999]
     assert outline[3333 // 16].new == 10**30
+
+
+def test_levels_leave_the_memory_however_they_are_batched():
+    levels = [Level(n * 7919 % 1009, n**3, n % 13, 1) for n in range(100_000)]
+    log = LevelsLog()
+    tracemalloc.start()
+    for start in range(0, len(levels), 777):
+        log.extend(levels[start : start + 777])
+    kept, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert kept < 400_000  # Packed, these levels take twice that.
+    assert list(log) == levels
+    assert [level.visited for level in log.outline()[:2]] == [255**3, 511**3]
 
 
 def test_a_plot_shows_the_largest_of_what_it_merges_and_never_hides_a_value():

@@ -32,10 +32,13 @@ def plot(values: Sequence[int], width: int, height: int, logarithmic: bool) -> l
     eighths = [max(ceil(size / top * height * 8), size > 0) for size in sizes]
     pitch = min(width // bars, WIDEST_BAR)
     thickness = pitch - (pitch > 2)
-    return [
-        "".join((_EIGHTHS[max(0, min(bar - 8 * y, 8))] * thickness).ljust(pitch) for bar in eighths)
-        for y in reversed(range(height))
-    ]
+    cells = [(eighth * thickness).ljust(pitch) for eighth in _EIGHTHS]
+
+    def column(bar: int) -> list[str]:
+        full, rest = divmod(bar, 8)
+        return ([cells[8]] * full + [cells[rest]] + [cells[0]] * height)[height - 1 :: -1]
+
+    return list(map("".join, zip(*map(column, eighths), strict=True)))
 
 
 class GrowthPane(PanelPane):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -153,8 +154,11 @@ class Search:
         if self._stopping:
             self.stop()
         while not (self.finished or self._leaving):
+            began = time.thread_time()
             for event in self._run.poll(_POLL):
                 self._take(event)
+            # However fast events come, half of the time is left for keys. The engine keeps them.
+            time.sleep(time.thread_time() - began)
 
     def _take(self, event: Event) -> None:
         match event:

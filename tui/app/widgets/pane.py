@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import cache, lru_cache, partial
 from itertools import accumulate
 from typing import Any, ClassVar, NamedTuple
 
@@ -12,6 +13,7 @@ from textual.message import Message
 
 from bcore.source import Span
 from tui.app.actions import Responder
+from tui.app.look import Frozen, Look
 from tui.app.widgets.canvas import Canvas
 
 MARGINS = 4
@@ -19,6 +21,8 @@ MARGINS = 4
 WHEEL_ROWS = 3
 
 _ANY = object()
+_FRAMES = {True: ("focus", "┏┓┗┛", "━", "┃"), False: ("border", "╭╮╰╯", "─", "│")}
+"""With and without the focus."""
 
 
 class Row(NamedTuple):
@@ -37,7 +41,7 @@ class LazyRows(Sequence[Row]):
 
     def __init__(self, length: int, row: Callable[[int], Row]) -> None:
         self._indices = range(length)
-        self._row = row
+        self._row = cache(row)
 
     def __len__(self) -> int:
         return len(self._indices)
@@ -221,28 +225,27 @@ class Pane(Canvas, Responder, can_focus=True):
             self.select(self.cursor)
         self._scroll(0)
 
-        role = "focus" if self.active else "border"
-        corners, flat, side = ("┏┓┗┛", "━", "┃") if self.active else ("╭╮╰╯", "─", "│")
-        inside = [self.look.fit(Text(" ") + line, width - 3).append(" ") for line in heading]
-        inside += [self._row_line(index) for index in range(self.top, self.top + self.page)]
-        thumb = self._thumb()
+        active, thumb = self.active, self._thumb()
+        role, corners, flat, _ = _FRAMES[active]
+        shown = range(self.top, min(self.top + page, len(self._rows)))
+        rows = [*map(Row, heading), *map(self._rows.__getitem__, shown)]
+        rows += [Row()] * (page - len(shown))
+        marking = "cursor" if active else "selected" * self.SHOWS_SELECTION
+        line = partial(_framed, self.look, self.columns, active)
         return [
             self._rule(corners[0] + flat, self._title(), flat, "", corners[1], role),
             *(
-                Text.assemble((side, role), line, ("█" if y in thumb else side, role))
-                for y, line in enumerate(inside, 1)
+                line(
+                    Frozen.of(row.text), Frozen.of(row.aside), marking * self._has(row), y in thumb
+                )
+                for y, row in enumerate(rows, 1)
             ),
             self._rule(corners[2], "", flat, self.note(), flat + corners[3], role),
         ]
 
-    def _row_line(self, index: int) -> Text:
-        row = self._rows[index] if index < len(self._rows) else Row()
-        chosen = row.key is not None and row.key == self._key
-        mark = ("▌", "focus") if chosen and self.active else " "
-        line = Text.assemble(mark, self.look.fit(row.text, self.columns, row.aside), " ")
-        if chosen and (self.active or self.SHOWS_SELECTION):
-            line.stylize("cursor" if self.active else "selected")
-        return line
+    def _has(self, row: Row) -> bool:
+        """Whether the cursor is on a row."""
+        return row.key is not None and row.key == self._key
 
     def _title(self) -> Text:
         own = "focus" if self.active else "heading"
@@ -269,3 +272,15 @@ class Pane(Canvas, Responder, can_focus=True):
         length = max(1, self.page * self.page // len(self._rows))
         start = self._first_line + round((self.page - length) * self.top / hidden)
         return range(start, start + length)
+
+
+@lru_cache(1024)
+def _framed(
+    look: Look, columns: int, active: bool, text: Frozen, aside: Frozen, marking: str, thumb: bool
+) -> Text:
+    """A row between the sides of the frame. The text is shared: copy it to change it."""
+    role, _, _, side = _FRAMES[active]
+    mark = ("▌", "focus") if marking and active else " "
+    line = Text.assemble(mark, look.fit(text.thaw(), columns, aside.thaw()), " ")
+    line.stylize(marking)
+    return Text.assemble((side, role), line, ("█" if thumb else side, role))
