@@ -153,8 +153,7 @@ class Application(App[None], inherit_bindings=False):
             self.redraw()
         elif self._search_moved and due:
             self._search_moved = False
-            watched = self.workbench.view is self.workbench.panel
-            sent = self.redraw() if watched else self.workbench.status.repaint()
+            sent = self.redraw() if self.workbench.in_panel else self.workbench.status.repaint()
             self._next_frame = monotonic() + max(sent / BANDWIDTH, SHORTEST_FRAME)
 
     def get_css_variables(self) -> dict[str, str]:

@@ -10,13 +10,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import symbolic
 from bcore.model.machine import Settings
-from symbolic.engine import EngineError, Run
 from tui.app.application import Application
 from tui.app.workspace import Workspace
 from tui.cli.output import Status, say
-from tui.hunt import Request
+
+if TYPE_CHECKING:
+    from symbolic.engine import Run
 
 SWITCH_INTERVAL = 0.0005
 """Seconds for which an evaluation keeps the interpreter while a key waits for it."""
@@ -28,6 +31,8 @@ def live(
     workspace = Workspace(settings)
     opening = None
     if attached:
+        from tui.hunt import Request
+
         opening = partial(workspace.attach, Request.of(attached), attached)
     elif path:
         opening = partial(workspace.open, path)
@@ -61,7 +66,7 @@ def _terminal_has_unicode() -> bool:
 
 def _keep_search(workspace: Workspace) -> None:
     """Even a finished one: the line may have been dead for longer than it took."""
-    with suppress(EngineError):
+    with suppress(symbolic.EngineError):
         workspace.keep_search()
 
 

@@ -19,7 +19,7 @@ _ONLY_AS_KEYS = {"pane", "palette", "escape", *(action.id for action in SCOPES["
 
 def action_choices(bench: Workbench) -> Iterator[Choice]:
     """Those of the pane with the focus first, then those of the other view."""
-    others = [bench.animation, bench.panel] if bench.workspace.session else []
+    others = bench.views if bench.workspace.session else []
     for responder, action in offered(list(dict.fromkeys([*bench.responders(), *others]))):
         if action.id not in _ONLY_AS_KEYS:
             run = partial(_perform, bench, responder, action)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from bcore.source import InputError
 from bcore.syntax.text import read_source
-from symbolic.engine import list_runs
 from tui.app.actions import Action
 from tui.app.widgets.dialogs import Choice, Chooser
 from tui.resources import MODELS
@@ -51,6 +50,8 @@ def model_choices(open_model: Callable[[Path], object]) -> Iterator[Choice]:
 
 
 def run_choices(attach: Callable[[str], object]) -> Iterator[Choice]:
+    from symbolic.engine import list_runs
+
     for record in reversed(list_runs()):
         if summary := record.summary:
             about = ", ".join([record.id, record.status, *(f"found {k}" for k in summary.findings)])

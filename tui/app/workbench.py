@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from textual import events
 from textual.app import ComposeResult
 from textual.screen import Screen
 
+import symbolic
 from bcore.animation.animator import Step
 from bcore.animation.problems import ACTION, DEADLOCK, Problem
 from bcore.animation.replay import record, replay
-from symbolic.engine import EngineError, attach
 from tui.app.actions import Action, Responder
 from tui.app.animator.view import AnimatorView
 from tui.app.help import Help
 from tui.app.palette import action_choices, operation_choices
 from tui.app.panel.options import Options
-from tui.app.panel.search import Search
-from tui.app.panel.view import PanelView
 from tui.app.picker import Picker, model_choices, run_choices
 from tui.app.widgets.bars import Footer, MessageLine, StatusLine, TooSmall
 from tui.app.widgets.canvas import Part
@@ -30,7 +28,10 @@ from tui.app.widgets.filtering import Filtered
 from tui.app.widgets.notice import NoticePane
 from tui.app.widgets.pane import Pane
 from tui.app.widgets.view import View
-from tui.hunt import Request
+
+if TYPE_CHECKING:
+    from tui.app.panel.search import Search
+    from tui.app.panel.view import PanelView
 
 _SPREAD_WIDTH, _SPREAD_HEIGHT = 130, 36
 
@@ -46,7 +47,7 @@ class Workbench(Screen[None], Part, Responder):
     def __init__(self) -> None:
         super().__init__()
         self.animation = AnimatorView()
-        self.panel = PanelView()
+        self.views: list[View] = [self.animation]
         self.view: View = self.animation
         self.status = StatusLine()
         self._notice = NoticePane()
@@ -54,15 +55,30 @@ class Workbench(Screen[None], Part, Responder):
         self._search: Search | None = None
 
     def compose(self) -> ComposeResult:
-        yield from (self.status, self._notice, self.animation, self.panel)
+        yield from (self.status, self._notice, self.animation)
         yield from (self._message, Footer(self.responders), TooSmall())
 
     def on_mount(self) -> None:
         self.arrange_parts()
 
-    def on_resize(self, event: events.Resize) -> None:
-        width, height = event.size
-        for view in (self.animation, self.panel):
+    @cached_property
+    def panel(self) -> PanelView:
+        """Made for the first search: with the engine behind it, it would delay the first frame."""
+        from tui.app.panel.view import PanelView
+
+        panel = PanelView()
+        self.views.append(panel)
+        self.mount(panel)
+        self.on_resize()
+        return panel
+
+    @property
+    def in_panel(self) -> bool:
+        return self.view is not self.animation
+
+    def on_resize(self) -> None:
+        width, height = self.app.size
+        for view in self.views:
             view.fold(width < _SPREAD_WIDTH or height < _SPREAD_HEIGHT)
 
     def arrange_parts(self) -> None:
@@ -71,10 +87,12 @@ class Workbench(Screen[None], Part, Responder):
         if search is not self._search:
             self._search = search
             self.reveal(self.panel.result if search else self.animation.operations)
-        for view in (self.animation, self.panel):
+        for view in self.views:
             view.display = view is self.view and self._has_view
         self._notice.fit_content(alone=not self._has_view)
         self._message.fit_content()
+        if not self.pane.is_mounted:
+            return  # Its first drawing will bring us back here.
         if self.focused is not self.pane:
             self.set_focus(self.pane, scroll_visible=False)
         if self.maximized not in (None, self.pane):
@@ -82,7 +100,7 @@ class Workbench(Screen[None], Part, Responder):
 
     @property
     def _has_view(self) -> bool:
-        return bool(self.workspace.search if self.view is self.panel else self.workspace.session)
+        return bool(self.workspace.search if self.in_panel else self.workspace.session)
 
     @property
     def pane(self) -> Pane:
@@ -94,7 +112,7 @@ class Workbench(Screen[None], Part, Responder):
         return [self.pane, self.view, self] if self._has_view else [self.pane, self]
 
     def reveal(self, pane: Pane) -> None:
-        for view in (self.animation, self.panel):
+        for view in self.views:
             if pane in view.panes:
                 self.view = view
                 view.go_to(pane)
@@ -118,7 +136,7 @@ class Workbench(Screen[None], Part, Responder):
         if action.id == "search" and self.workspace.searching:
             return "stop"
         if action.id == "switch":
-            return "animator" if self.view is self.panel else "panel"
+            return "animator" if self.in_panel else "panel"
         if action.id == "open":
             return "" if self.workspace.session else action.label
         return action.label
@@ -142,7 +160,7 @@ class Workbench(Screen[None], Part, Responder):
             self.maximize(self.pane, container=False)
 
     def action_switch(self) -> None:
-        self.view = self.animation if self.view is self.panel else self.panel
+        self.view = self.animation if self.in_panel else self.panel
 
     def action_escape(self) -> None:
         if self.workspace.evaluator.busy_with:
@@ -151,7 +169,7 @@ class Workbench(Screen[None], Part, Responder):
             self.pane.filter = ""
         elif self.maximized:
             self.minimize()
-        elif self.view is self.panel:
+        elif self.in_panel:
             self.view = self.animation
         else:
             self.reveal(self.animation.operations)
@@ -221,11 +239,14 @@ class Workbench(Screen[None], Part, Responder):
         self._after_search("open the model", partial(self.workspace.open, path))
 
     def _resume_run(self, run_id: str) -> None:
+        from symbolic.engine import attach
+        from tui.hunt import Request
+
         def go() -> None:
             try:
                 run = attach(run_id)
                 self.workspace.attach(Request.of(run), run)
-            except EngineError as error:
+            except symbolic.EngineError as error:
                 self.workspace.complain(str(error))
 
         self._after_search("attach", go)
@@ -239,7 +260,7 @@ class Workbench(Screen[None], Part, Responder):
         def leave() -> None:
             try:
                 self.workspace.leave_search()
-            except EngineError as error:
+            except symbolic.EngineError as error:
                 self.workspace.complain(f"It cannot be left running: {error}")
             else:
                 then()

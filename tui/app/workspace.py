@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from rich.text import Text
 
@@ -17,12 +16,15 @@ from bcore.animation.replay import Replay, record, replay
 from bcore.loading import load
 from bcore.model.machine import Settings
 from bcore.source import InputError, printable, render
-from symbolic.engine import Limits, Run
 from tui.app.evaluator import Evaluator, Missing
-from tui.app.panel.search import Search
+from tui.app.plan import Plan
 from tui.app.session import Session
 from tui.cli.output import counted
-from tui.hunt import Hosts, Hunt, ProbHunt, Request
+
+if TYPE_CHECKING:
+    from symbolic.engine import Run
+    from tui.app.panel.search import Search
+    from tui.hunt import Hunt, ProbHunt, Request
 
 T = TypeVar("T")
 
@@ -35,8 +37,7 @@ class _Loaded(NamedTuple):
 class Workspace:
     def __init__(self, settings: Settings) -> None:
         self.evaluator = Evaluator()
-        self.plan = Request(Path(), settings, strategy="bfs")
-        """The model that is open, and how it will be searched."""
+        self.plan = Plan(Path(), settings)
         self.session: Session | None = None
         self.loading = False
         self.problem = ""
@@ -78,14 +79,13 @@ class Workspace:
         return self.session is not None or self.plan.through_prob
 
     def open(self, path: Path) -> None:
-        self._begin(Request(path, self._settings, strategy=self.plan.strategy), None)
+        self._begin(Plan(path, self._settings, self.plan.strategy), None)
 
     def attach(self, request: Request, run: Run) -> None:
         """Open the model of a detached search, and then follow that."""
-        plan = replace(request, limits=Limits(), hosts=Hosts(), fingerprint="")
-        self._begin(plan, (request, run))
+        self._begin(Plan.of(request), (request, run))
 
-    def _begin(self, plan: Request, attached: tuple[Request, Run] | None) -> None:
+    def _begin(self, plan: Plan, attached: tuple[Request, Run] | None) -> None:
         self.evaluator.clear()
         self._drop_search()
         if self._attached:
@@ -159,15 +159,21 @@ class Workspace:
         return self.search is not None and not self.search.finished
 
     def start_search(self, from_here: bool) -> None:
+        from tui.hunt import Request
+
         plan, session = self.plan, self.session
         steps = session.history.trace() if session and from_here else []
 
         def request() -> Request:
-            return replace(plan, origin=record(session.animator, steps) if session else ())
+            origin = record(session.animator, steps) if session else ()
+            return Request(**plan._asdict(), origin=origin)
 
         self._launch(request)
 
     def _launch(self, request: Callable[[], Request], run: Run | None = None) -> None:
+        from tui.app.panel.search import Search
+        from tui.hunt import Hunt, ProbHunt
+
         session = self.session
 
         def follow(hunt: Hunt | ProbHunt) -> None:
@@ -202,7 +208,7 @@ class Workspace:
             self.search.close()
 
 
-def _load(plan: Request, old: Session | None, line: list[Step]) -> _Loaded:
+def _load(plan: Plan, old: Session | None, line: list[Step]) -> _Loaded:
     animator = Animator(load(plan.path, plan.settings))
     return _Loaded(animator, replay(animator, record(old.animator, line) if old else []))
 

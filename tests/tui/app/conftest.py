@@ -14,6 +14,7 @@ from symbolic.events import Finished
 from tui.app.application import Application
 from tui.app.widgets.canvas import Canvas
 from tui.app.workspace import Workspace
+from tui.hunt import Request
 
 PATIENCE = 30
 
@@ -175,7 +176,7 @@ def scripted(start):
 
     def attach(**options):
         user, run = start(**options), ScriptedRun()
-        user.workspace.attach(user.workspace.plan, run)
+        user.workspace.attach(Request(user.workspace.plan.path), run)
         user.sees("1 Result")
         return user, run
 

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,10 +12,19 @@ def test_the_key_reference_is_up_to_date():
     assert (Path(__file__).parents[3] / "docs/keys.md").read_text() == key_reference() + "\n"
 
 
+def test_the_first_frame_does_not_wait_for_the_engine():
+    code = "import sys, tui.app.lifetime; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "textual" in loaded
+    assert not {"zmq", "bcore.pins", "symbolic.search"}.intersection(loaded)
+
+
 def test_every_action_has_a_handler_and_no_key_hides_another(start):
-    bench = start().app.workbench
-    scopes = set()
-    for view in (bench.animation, bench.panel):
+    user = start()
+    user.press("s")
+    user.sees("1 Result")
+    bench, scopes = user.app.workbench, set()
+    for view in bench.views:
         for pane in view.panes:
             assert pane.HELP.strip()
             scopes.update(pane.SCOPES, view.SCOPES, bench.SCOPES)

@@ -8,10 +8,9 @@ from rich.text import Text
 
 from symbolic.events import TraceStep
 from tui.app.panel.search import Search
+from tui.app.plan import NO_ANIMATOR
 from tui.app.widgets.pane import Pane
 from tui.hunt import ProbHunt
-
-NO_ANIMATOR = "ProB evaluates this model, so it can be searched but not animated."
 
 
 class PanelPane(Pane):

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from rich.text import Text
 
 from symbolic.events import STRATEGIES
+from tui.app.plan import Plan
 from tui.app.widgets.dialogs import Dialog
 from tui.app.widgets.pane import Row
-from tui.hunt import Request
 
 _STRATEGIES = {
     "auto": "picks one, and changes course when it is losing",
@@ -46,16 +45,16 @@ class Options(Dialog):
         rows = [Row(Text("Strategy", "heading"))]
         for name in STRATEGIES:
             mark = "(●)" if plan.strategy == name else "( )"
-            rows.append(_option(mark, name, _STRATEGIES[name], replace(plan, strategy=name)))
+            rows.append(_option(mark, name, _STRATEGIES[name], plan._replace(strategy=name)))
         rows.append(Row(Text("Look for", "heading")))
         for name, about in _CHECKS.items():
             on = bool(getattr(plan.checklist, name))
             checklist = plan.checklist._replace(**_flipped(plan.checklist, name))
-            rows.append(_option(_box(on), name, about, replace(plan, checklist=checklist)))
+            rows.append(_option(_box(on), name, about, plan._replace(checklist=checklist)))
         rows.append(Row(Text("Method", "heading")))
         for field, (name, about) in _METHODS.items():
             on = getattr(plan, field)
-            rows.append(_option(_box(on), name, about, replace(plan, **_flipped(plan, field))))
+            rows.append(_option(_box(on), name, about, plan._replace(**_flipped(plan, field))))
         return rows
 
     def action_change(self) -> None:
@@ -75,5 +74,5 @@ def _box(on: bool) -> str:
     return "[x]" if on else "[ ]"
 
 
-def _option(mark: str, name: str, about: str, changed: Request) -> Row:
+def _option(mark: str, name: str, about: str, changed: Plan) -> Row:
     return Row(Text.assemble((mark, "key"), f" {name:12}", (about, "muted")), name, item=changed)

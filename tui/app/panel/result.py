@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from tui.app.evaluator import CANCELLED, PENDING
-from tui.app.panel.base import NO_ANIMATOR, PanelPane
+from tui.app.panel.base import PanelPane
 from tui.app.panel.search import Claim
+from tui.app.plan import NO_ANIMATOR
 from tui.app.widgets.bars import spinner
 from tui.app.widgets.pane import Row
 from tui.app.words import duration, number

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rich.text import Text
 
-from tui.app.panel.base import NO_ANIMATOR
+from tui.app.plan import NO_ANIMATOR
 from tui.app.widgets.pane import MARGINS, Pane, Row
 
 TALLEST = 9
