@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from math import inf
 from typing import Any
 
@@ -53,9 +54,10 @@ class Race:
         if strategy == "auto":
             strategy = "explicit" if len(start.states) <= MANY_INITIAL_STATES else "sat"
         if strategy in SYMBOLIC:
-            self._show(SYMBOLIC[strategy](self._diagrams, start.states))
+            self.shown = SYMBOLIC[strategy](self._diagrams, start.states)
         else:
-            self._show(ExplicitSpace(oracle, start.states))
+            self.shown = ExplicitSpace(oracle, start.states)
+        self._announce()
 
     def run(self) -> None:
         if self._options.strategy != "auto":
@@ -69,7 +71,9 @@ class Race:
                     self._give(runners[0], 0)
             if not self.shown.done:
                 runners += self._rivals(runners[0])
-                self._compete(runners)
+                winner = self._compete(runners)
+                self._show(winner.space)
+                self._check(winner, scout=runners[0 if runners[0].space.by_levels else -1])
 
     def _rivals(self, first: Runner) -> Iterator[Runner]:
         states, order = self._start.states, self._diagrams.order
@@ -89,15 +93,15 @@ class Race:
     def _saturating(self, order: Order) -> Saturating:
         return Saturating(Diagrams(self._oracle, order), self._start.states)
 
-    def _compete(self, runners: list[Runner]) -> None:
+    def _compete(self, runners: list[Runner]) -> Runner:
+        """Gives the first to have found all states. It may still have to check them."""
         runner = best = runners[0]
-        while not runner.space.done:
+        while not (runner.space.done or runner.space.closed):
             for one in runners:
                 best = one if one.beats(best) else best
+            learners = (one for one in runners if one.mostly_learns)
             favourites = (one for one in runners if one.favourite)
-            leader = max(favourites, key=lambda one: one.found, default=best)
-            if not (leader.found and leader.space.closed):
-                leader = next((one for one in runners if one.mostly_learns), leader)
+            leader = next(chain(learners, favourites), best)
             if leader.found > 2 * self.shown.found:
                 self._show(leader.space)
             first = runners[0]
@@ -106,8 +110,15 @@ class Race:
                 best = leader
             settled = first.in_a_rut
             runner = self._give(min(runners, key=lambda one: one.due(leader, settled)), SLICE)
-        if runner.space is not self.shown:
-            self._show(runner.space)
+        return runner
+
+    def _check(self, winner: Runner, scout: Runner) -> None:
+        """To check all states can take long, and a search by levels may find a near fault first."""
+        runner = winner
+        while not runner.space.done:
+            due = min(winner, scout, key=lambda one: one.due(winner, settled=True))
+            runner = self._give(due, SLICE)
+        self._show(runner.space)
 
     def _give(self, runner: Runner, seconds: float) -> Runner:
         space, reporter, oracle = runner.space, self._reporter, self._oracle
@@ -118,8 +129,7 @@ class Race:
         except Overdue:
             pass
         except Found:
-            if space is not self.shown:
-                self._show(space)
+            self._show(space)
             raise
         finally:
             reporter.deadline = inf
@@ -138,8 +148,12 @@ class Race:
         return Diagrams(self._oracle, choose_order(self._oracle.network, self._reporter.pulse))
 
     def _show(self, space: Space[Any]) -> None:
-        self.shown = space
-        network = self._oracle.network
+        if space is not self.shown:
+            self.shown = space
+            self._announce()
+
+    def _announce(self) -> None:
+        space, network = self.shown, self._oracle.network
         started = Started(
             network.signature.name,
             space.strategy,

@@ -50,7 +50,7 @@ class Runner:
         self._efforts.append(self._efforts[-1] + seconds + spared + 1e-9)
         self._logs.append(log(max(self.found, 1)))
         if self.space.expanded:
-            self.favourite = self.space.closed
+            self.favourite = False
 
     def beats(self, other: Runner) -> bool:
         """Whether it had found clearly more states for the same effort, as far as both have gone.
