@@ -17,6 +17,8 @@ BATCH_SECONDS = 0.08
 SHARED_VALUES = 1_500_000
 """The memory for shared answers, in values of short vectors."""
 ANSWER_OVERHEAD = 25
+COSTLY_ANSWER = 200e-6
+"""Seconds. Such answers come too slowly to fill the memory, so they need no room."""
 
 Targets = Sequence[Vector]
 HOLDS: Targets = ((),)
@@ -51,20 +53,21 @@ class Oracle:
         self._batch_sizes: dict[int, int] = {}
         self._shared: dict[int, dict[Vector, Targets]] = {}
         self._shared_seconds: defaultdict[int, float] = defaultdict(float)
+        self._costly: set[int] = set()
         self._room = 0
 
     @contextmanager
     def sharing(self) -> Iterator[None]:
-        """Keep the first answers, which every one of several searches will ask for."""
+        """Keep the first answers and the costly ones, which every one of several searches will ask for."""
         self._room = SHARED_VALUES
         try:
             yield
         finally:
-            self._room, self._shared = 0, {}
+            self._room, self._shared, self._costly = 0, {}, set()
 
     def ask(self, group: int, part: int, sources: list[Vector]) -> Sequence[Targets]:
         kept = self._shared.get(part)
-        if self._room > 0 or (kept and not kept.keys().isdisjoint(sources)):
+        if self._room > 0 or part in self._costly or (kept and not kept.keys().isdisjoint(sources)):
             return self._ask_shared(group, part, sources)
         if len(sources) <= FIRST_BATCH:
             return self._evaluate(group, part, sources)
@@ -79,12 +82,14 @@ class Oracle:
         unkept: dict[Vector, Targets] = {}
         began = self.reporter.clock()
         for batch, answers in self._batches(group, part, unknown):
-            keep = self._room > 0
+            seconds, began = self.reporter.clock() - began, self.reporter.clock()
+            if len(batch) >= FIRST_BATCH and seconds > COSTLY_ANSWER * len(batch):
+                self._costly.add(part)
+            keep = self._room > 0 or part in self._costly
             (kept if keep else unkept).update(zip(batch, answers, strict=True))
             if keep:
                 self._room -= size * len(batch)
-                self._shared_seconds[part] += self.reporter.clock() - began
-                began = self.reporter.clock()
+                self._shared_seconds[part] += seconds
         return [kept[source] if source in kept else unkept[source] for source in sources]
 
     def _batches(
