@@ -17,7 +17,7 @@ def sort_key(value: Value) -> Value:
         if isinstance(value, LazySet):
             return inf, ()
     if isinstance(value, frozenset):
-        return len(value), tuple(sorted(map(sort_key, value)))
+        return len(value), tuple(sorted(map(sort_key, value) if _key_for(value) else value))
     return value
 
 

@@ -21,8 +21,10 @@ from bcore.runtime.lazy import (
     LazySet,
     Set,
     Value,
+    compact_if_cheap,
     image_of,
     is_empty,
+    known_size,
     listed,
     settle,
     size,
@@ -83,7 +85,7 @@ def apply(function: Set, argument: Value, site: Formula) -> Value:
         except KeyError:
             pass
     images = image_of(function, argument)
-    count = size(images)
+    count = len(images) if type(images) is frozenset else size(images)
     if count == 1:
         (only,) = images
         return only
@@ -221,19 +223,29 @@ def direct_product(first: Set, second: Set) -> Set:
 
 
 def parallel_product(first: Set, second: Set) -> Set:
-    if isinstance(first, frozenset) and isinstance(second, frozenset):
-        return frozenset([((a, c), (b, d)) for a, b in first for c, d in second])
-    return _lazy_relation(
-        "||",
-        (first, second),
-        lambda x: frozenset(product(image_at(first, x[0]), image_at(second, x[1]))),
-        parallel_product,
+    def images(x: Value) -> Set:
+        return frozenset(product(image_at(first, x[0]), image_at(second, x[1])))
+
+    left, right = known_size(first), known_size(second)
+    if left == 0 or right == 0:
+        return EMPTY
+    return compact_if_cheap(
+        Derived(
+            "||",
+            (first, second),
+            lambda pair: pair[1] in images(pair[0]),
+            lambda: (((a, c), (b, d)) for (a, b), (c, d) in product(first, second)),
+            images,
+            left and right and left * right,
+        )
     )
 
 
 def override(relation: Set, changes: Set) -> Set:
     if isinstance(relation, frozenset):
-        return domain_subtraction(domain(changes), relation) | changes
+        # The changes are new each time, and would only crowd the cache of domains.
+        points = {x for x, _ in changes} if type(changes) is frozenset else domain(changes)
+        return frozenset([pair for pair in relation if pair[0] not in points]) | changes
 
     def images(x: Value) -> Set:
         changed = image_at(changes, x)

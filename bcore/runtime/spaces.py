@@ -66,6 +66,12 @@ class Integers(LazySet):
             return other.low <= self.low and self.high <= other.high
         return super().within(other)
 
+    def __ge__(self, other: Set) -> bool:
+        if isinstance(other, frozenset) and other:
+            above = self.low == -inf or self.low <= min(other)
+            return above and (self.high == inf or max(other) <= self.high)
+        return super().__ge__(other)
+
     def __and__(self, other: Set) -> Set:
         if isinstance(other, Integers):
             return interval(max(self.low, other.low), min(self.high, other.high))

@@ -27,6 +27,9 @@ sys.set_int_max_str_digits(0)
 
 Formatter = Callable[[Value], str]
 
+_REMEMBERED = 1024
+"""How many sets, and of how many elements."""
+
 _ESCAPES = {ord("\\"): "\\\\", ord('"'): '\\"', ord("\n"): "\\n", ord("\r"): "\\r", 9: "\\t"}
 
 
@@ -73,7 +76,18 @@ def _set_formatter(element: Type, event_b: bool) -> Formatter:
             return f"[{','.join(map(show_item, row))}]"
         return f"{{{','.join(map(show, ordered(values)))}}}"
 
-    return format_set
+    return _remembering(format_set)
+
+
+def _remembering(format_set: Formatter) -> Formatter:
+    """Along a trace, most sets and most members of a set of sets recur in state after state."""
+    remembered = lru_cache(maxsize=_REMEMBERED)(format_set)
+
+    def format_once(values: Set) -> str:
+        is_small = type(values) is frozenset and len(values) <= _REMEMBERED
+        return remembered(values) if is_small else format_set(values)
+
+    return format_once
 
 
 def _format_lazy(values: LazySet, element: Type, event_b: bool) -> str:
@@ -98,6 +112,11 @@ def _format_lazy(values: LazySet, element: Type, event_b: bool) -> str:
             return f"{'i' * values.injective}seq{'1' * values.nonempty}({text(base, of)})"
         case Derived(operator="\\/" | "/\\" | "-" | "<+", operands=(first, second)), _:
             return f"({text(first, element)} {values.operator} {text(second, element)})"
+        case (
+            Derived(operator="||", operands=(first, second)),
+            PairType(PairType(a, c), PairType(b, d)),
+        ):
+            return f"({text(first, PairType(a, b))} || {text(second, PairType(c, d))})"
         case Derived(operator="id", operands=(points,)), PairType(left, _):
             return f"id({text(points, left)})"
         case Recursive(), _:

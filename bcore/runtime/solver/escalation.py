@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 FIRST_TURN = 0.3
 """Seconds, and about twice what it takes to load Z3."""
 
-_WORTH_OF_A_SOLUTION = 0.002
-"""What Z3 would take to find one, so enumeration that is as fruitful keeps its turn."""
+_LEAST_WORTH, _MOST_WORTH = 0.002, 0.05
+"""Of a solution, in seconds."""
 
 _TRANSLATION_TURNS = 16
 
@@ -87,7 +87,7 @@ class Escalation:
                 warnings |= {} if self.need is Need.SETUPS else cuts
                 left = end - perf_counter()
                 yield outcome
-                end = perf_counter() + left + _WORTH_OF_A_SOLUTION
+                end = perf_counter() + left + rival.worth_of_a_solution
         is_suspect = cuts and (self.need is Need.SETUPS or not rival.seen)
         if (doubt or is_suspect) and (yield from rival.run(inf)):
             return
@@ -104,7 +104,14 @@ class _Rival:
         self._values = values
         self._problem: Problem | None = None
         self._is_hopeless = False
+        self._seconds = 0.0
+        self._candidates = 0
         self.seen: set[tuple[Value, ...]] = set()
+
+    @property
+    def worth_of_a_solution(self) -> float:
+        """What Z3 takes to find one, so enumeration that is as fruitful keeps its turn."""
+        return min(max(self._seconds / (self._candidates + 1), _LEAST_WORTH), _MOST_WORTH)
 
     def is_new(self, outcome: tuple[Value, ...] | Fault) -> bool:
         if isinstance(outcome, Fault):
@@ -122,6 +129,7 @@ class _Rival:
         try:
             yield from self._solutions(perf_counter() + seconds)
         except OutOfTime:
+            self._seconds += seconds
             return False
         except Unsupported:
             self._is_hopeless = True
@@ -144,6 +152,7 @@ class _Rival:
             return
         test = it.compile_test(tuple(problem.declared))
         for refuted, candidate in enumerate(problem.candidates(deadline)):
+            self._candidates += 1
             for outcome in test(*self._values, *candidate):
                 if isinstance(outcome, Fault):
                     problem.forgo_faults()

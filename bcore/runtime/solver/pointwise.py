@@ -73,7 +73,7 @@ class _Partial(LazySet):
     def image_of(self, value: Value) -> Set:
         if not self.is_map:
             return frozenset([y for y in image_at(self._carrier, value) if (value, y) in self])
-        choice = self._choice(value)
+        choice = self.chosen[value] if value in self.chosen else self._choice(value)
         return EMPTY if choice is ABSENT else frozenset((choice,))
 
     def same(self, other: LazySet) -> bool:

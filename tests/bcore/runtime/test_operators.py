@@ -25,6 +25,10 @@ VALUES = {
     "({0 |-> 1, 0 |-> 2} ; {1 |-> red, 2 |-> blue})": "{(0|->red),(0|->blue)}",
     "{0 |-> 1} >< {0 |-> red, 2 |-> red}": "{(0|->(1|->red))}",
     "({0 |-> 1} || {red |-> blue})": "{((0|->red)|->(1|->blue))}",
+    "card((1..999) * (1..9) || (1..999) * BOOL)": str(999 * 9 * 999 * 2),
+    "(id(NATURAL) || {red |-> blue})": "(id(NATURAL) || {(red|->blue)})",
+    "(id(NATURAL) || {red |-> blue})(7, red)": "(7|->blue)",
+    "(id(NATURAL) || {red |-> blue} - {red |-> blue})": "{}",
     "{0 |-> 1, 0 |-> 2, 5 |-> 5} <+ {0 |-> 3}": "{(0|->3),(5|->5)}",
     "{0 |-> 1, 0 |-> 2} <+ {4 |-> 3}": "{(0|->1),(0|->2),(4|->3)}",
     "{0 |-> 1, 0 |-> 2, 5 |-> 6}(5)": "6",
@@ -70,6 +74,7 @@ VALUES = {
 TRUTHS = [
     "10**20 : NATURAL1 - {0} & -1 /: NATURAL",
     "NATURAL - {0} <: NATURAL & NATURAL1 <<: NATURAL & INTEGER /<: NATURAL",
+    "{0, 9999} <: 0..9999 & {-1, 5} /<: 0..9999 & {5, 10000} /<: 0..9999 & {} <: NATURAL1",
     "{x | x >= 0} = NATURAL & {x | x > 0} /= NATURAL",
     "[5, 6] : seq1(NATURAL) & {2 |-> 5} /: seq(NATURAL) & [5, 5] /: iseq(NATURAL)",
     "{1, 2} : FIN(NATURAL) & NATURAL /: FIN(NATURAL) & NATURAL : POW(INTEGER)",
