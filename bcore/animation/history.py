@@ -24,6 +24,10 @@ class Visit:
 class History:
     def __init__(self, root: State) -> None:
         self.root = self.current = Visit(root)
+        self.visits = [self.root]
+        """On every branch, oldest first."""
+        self.seen: set[State] = set()
+        """The states that steps have led to."""
 
     @property
     def state(self) -> State:
@@ -34,13 +38,18 @@ class History:
         here = self.current
         if step not in here.branches:
             here.branches[step] = Visit(step.target, step, here, here.depth + 1)
+            self.visits.append(here.branches[step])
+            self.seen.add(step.target)
         self.current = here.ahead = here.branches[step]
+
+    def take(self, steps: Iterable[Step]) -> None:
+        for step in steps:
+            self.fire(step)
 
     def follow(self, trace: Iterable[Step]) -> None:
         """Take the steps of a trace that starts at the root."""
         self.current = self.root
-        for step in trace:
-            self.fire(step)
+        self.take(trace)
 
     def back(self) -> None:
         self.current = self.current.parent or self.current

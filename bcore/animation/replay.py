@@ -72,9 +72,9 @@ class Replay(NamedTuple):
     warnings: list[str]
 
 
-def record(animator: Animator, steps: Iterable[Step]) -> list[Recorded]:
+def record(animator: Animator, steps: Iterable[Step], start: State | None = None) -> list[Recorded]:
     trace = []
-    before: dict[Symbol, Any] = {}
+    before = animator.values(start or animator.root)
     for step in steps:
         after = animator.values(step.target)
         changed = {s: v for s, v in after.items() if s not in before or not same(before[s], v)}
@@ -85,30 +85,37 @@ def record(animator: Animator, steps: Iterable[Step]) -> list[Recorded]:
     return trace
 
 
-def replay(animator: Animator, trace: Sequence[Recorded], verbatim: bool = False) -> Replay:
-    """Find steps from the root that fit a trace. Raises InputError for a predicate in it.
+def replay(
+    animator: Animator,
+    trace: Sequence[Recorded],
+    verbatim: bool = False,
+    start: State | None = None,
+) -> Replay:
+    """Find steps that fit a trace. Raises InputError for a predicate in it.
 
+    They lead from `start`, or else from the root.
     `verbatim` promises that each value is written as we print it, which saves reading it.
     """
     matcher = _Matcher(animator, verbatim)
-    fitted = _fit_setup(animator, trace)
-    steps = _longest_path(matcher, fitted)
+    start = start or animator.root
+    fitted = _fit_setup(start, trace)
+    steps = _longest_path(matcher, start, fitted)
     difference = None
     if len(steps) < len(fitted):
-        difference = matcher.failure(animator.end_of(steps), fitted[len(steps)])
+        difference = matcher.failure(steps[-1].target if steps else start, fitted[len(steps)])
     replayed = max(0, len(steps) + len(trace) - len(fitted))
     return Replay(steps, replayed, difference, list(matcher.warnings))
 
 
-def _fit_setup(animator: Animator, trace: Sequence[Recorded]) -> Sequence[Recorded]:
+def _fit_setup(start: State, trace: Sequence[Recorded]) -> Sequence[Recorded]:
     """Whether there is a layer of constants differs between releases of ProB."""
     first = trace[0].operation if trace else None
-    if animator.root.constants is None:
+    if start.constants is None:
         return [Recorded(SETUP_CONSTANTS), *trace] if first == INITIALISATION else trace
     return trace[1:] if first == SETUP_CONSTANTS else trace
 
 
-def _longest_path(matcher: _Matcher, trace: Sequence[Recorded]) -> list[Step]:
+def _longest_path(matcher: _Matcher, start: State, trace: Sequence[Recorded]) -> list[Step]:
     """Depth first: a trace that leaves a choice open may tell only later which one was made."""
     path: list[Step] = []
     longest: list[Step] = []
@@ -116,7 +123,7 @@ def _longest_path(matcher: _Matcher, trace: Sequence[Recorded]) -> list[Step]:
     tried: set[tuple[int, State]] = set()
     while len(path) < len(trace):
         if len(choices) == len(path):
-            choices.append(matcher.matches(matcher.animator.end_of(path), trace[len(path)]))
+            choices.append(matcher.matches(path[-1].target if path else start, trace[len(path)]))
         step = next(choices[-1], None)
         if step is None:
             if len(path) > len(longest):

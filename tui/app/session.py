@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from bcore.animation.animator import Animator, State, Step, Verdict
+from bcore.animation.animator import Animator, State, Verdict
 from bcore.animation.history import History
 from bcore.model.machine import Operation
 from tui.app.animator.listing import Listing, list_steps
@@ -22,11 +21,10 @@ class Standing(NamedTuple):
 
 
 class Session:
-    def __init__(self, animator: Animator, evaluator: Evaluator) -> None:
+    def __init__(self, animator: Animator, history: History, evaluator: Evaluator) -> None:
         self.animator = animator
         self.machine = animator.machine
-        self.history = History(animator.root)
-        self.seen: set[State] = set()
+        self.history = history
         self._lookup = evaluator.lookup
 
     @property
@@ -37,17 +35,6 @@ class Session:
     def previous_state(self) -> State | None:
         parent = self.history.current.parent
         return parent.state if parent else None
-
-    def take(self, steps: Iterable[Step]) -> None:
-        """Go on from the current state."""
-        for step in steps:
-            self.history.fire(step)
-            self.seen.add(step.target)
-
-    def follow(self, trace: Iterable[Step]) -> None:
-        """Go along a trace from the root. What was there before stays as a branch."""
-        self.history.go_to(self.history.root)
-        self.take(trace)
 
     def listing(self, operation: Operation, limit: int = FIRST_STEPS) -> Listing | Missing:
         return self._lookup(operation.name, list_steps, self.animator, self.state, operation, limit)

@@ -217,7 +217,7 @@ class Workbench(Screen[None], Part, Responder):
 
     def _show(self, steps: list[Step], problem: Problem | None = None) -> None:
         animation = self.animation
-        animation.session.follow(steps)
+        animation.session.history.follow(steps)
         of_steps = not problem or problem.operation or problem.kind in (DEADLOCK, ACTION)
         self.reveal(animation.operations)
         animation.bring_forward(animation.preview if of_steps else animation.invariant)

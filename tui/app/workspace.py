@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from rich.text import Text
 
-from bcore.animation.animator import Animator, Step
-from bcore.animation.replay import Replay, record, replay
+from bcore.animation.animator import Animator
+from bcore.animation.history import History
+from bcore.animation.replay import record
+from bcore.animation.revision import Revised, revise
 from bcore.loading import load
 from bcore.model.machine import Settings
 from bcore.source import InputError, printable, render
@@ -31,7 +33,7 @@ T = TypeVar("T")
 
 class _Loaded(NamedTuple):
     animator: Animator
-    history: Replay
+    revised: Revised | None
 
 
 class Workspace:
@@ -96,20 +98,23 @@ class Workspace:
         self.reload()
 
     def reload(self) -> None:
-        """Read the model, and replay the history's current line on it."""
+        """Read the model, and replay the history on it."""
         self._loads += 1
         self._watch([str(self.plan.path), *self._stamps])
         self.loading = not self.plan.through_prob
         if not self.loading:
             self._follow_attached()
             return
-        old = self.session
-        line = [visit.step for visit in old.history.line() if visit.step] if old else []
-        self.evaluator.run(
-            self.plan.path.name,
-            partial(_load, self.plan, old, line),
-            partial(self._loaded, self._loads),
-        )
+        plan, old = self.plan, self.session
+        # Keys go on changing the history while it is replayed.
+        visits, line = (list(old.history.visits), old.history.line()) if old else ([], [])
+
+        def read() -> _Loaded:
+            animator = Animator(load(plan.path, plan.settings))
+            revised = revise(old.animator, animator, visits, line[-1]) if old else None
+            return _Loaded(animator, revised)
+
+        self.evaluator.run(plan.path.name, read, partial(self._loaded, self._loads))
 
     def _loaded(self, number: int, outcome: _Loaded | Missing) -> None:
         if number != self._loads:
@@ -121,11 +126,12 @@ class Workspace:
                 self.problem = render(outcome.error.diagnostics)
                 self._watch_too(d.span.source.name for d in outcome.error.diagnostics)
             return
-        old, self.session = self.session, Session(outcome.animator, self.evaluator)
-        self.problem = ""
-        self._watch_too(outcome.animator.machine.files)
-        if old:
-            self._resume(self.session, outcome.history, old.history.current.depth)
+        animator, revised = outcome
+        if revised and self.session:
+            self._resume(revised, self.session.history)
+        history = revised.history if revised else History(animator.root)
+        self.session, self.problem = Session(animator, history, self.evaluator), ""
+        self._watch_too(animator.machine.files)
         self._follow_attached()
 
     def _follow_attached(self) -> None:
@@ -133,14 +139,20 @@ class Workspace:
             request, run = self._attached
             self._launch(lambda: request, run)
 
-    def _resume(self, session: Session, history: Replay, depth: int) -> None:
-        session.follow(history.steps)
-        session.history.go_to(session.history.line()[min(depth, len(history.steps))])
-        if history.difference:
-            lost = f"step {history.replayed + 1} no longer holds: {history.difference}"
-            self.complain(f"Reloaded, but {lost}")
+    def _resume(self, revised: Revised, old: History) -> None:
+        """Stand where the user stood, and say what has been lost."""
+        line, history = old.line(), revised.history
+        for visit in (line[-1], old.current):
+            history.go_to(revised.nearest(visit))
+        broken = next((visit for visit in line if visit in revised.differences), None)
+        if broken:
+            difference = revised.differences[broken]
+            self.complain(f"Reloaded, but step {broken.depth} no longer holds: {difference}")
+        elif revised.differences:
+            lost = len(old.visits) - len(revised.twins)
+            self.complain(f"Reloaded, without {counted(lost, 'step')} of other branches.")
         else:
-            self.say(f"Reloaded, and replayed {counted(len(history.steps), 'step')}.")
+            self.say(f"Reloaded, and replayed {counted(len(history.visits) - 1, 'step')}.")
 
     def _watch(self, files: Iterable[str]) -> None:
         self._stamps |= {file: _stamp(file) for file in files}
@@ -206,11 +218,6 @@ class Workspace:
         self.evaluator.clear()
         if self.search:
             self.search.close()
-
-
-def _load(plan: Plan, old: Session | None, line: list[Step]) -> _Loaded:
-    animator = Animator(load(plan.path, plan.settings))
-    return _Loaded(animator, replay(animator, record(old.animator, line) if old else []))
 
 
 def _stamp(file: str) -> object:

@@ -21,6 +21,18 @@ def test_saving_replays_the_history_as_far_as_it_holds(start, model, tank):
     user.misses("3 fill", within="History")
 
 
+def test_saving_keeps_the_abandoned_branches_that_still_hold(start, model, tank):
+    user = start()
+    user.press("enter", "j", "enter", "enter", "left", "left", "g", "enter")
+    model(tank + "/* edited */")
+    user.sees("replayed 4 steps.", "2 ● fill(d=1) 2/2")
+    model(tank.replace("d <= 4", "d <= 3"))
+    user.sees("Reloaded, without 1 step of other branches.")
+    user.press("b")
+    user.sees("2 ● fill(d=2) 1/2")
+    user.misses("3 fill", within="History")
+
+
 def test_a_failed_reload_keeps_the_last_good_machine(start, model, tank):
     user = start()
     user.press("enter")

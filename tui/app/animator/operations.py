@@ -137,7 +137,11 @@ class OperationsPane(AnimatorPane, Filtered):
         target = offer.step.target
         call = offer.call.text(self.columns - len("▶  seen"))
         text = Text.assemble(("▶ ", "enabled"), call, " " * bool(offer.difference))
-        aside = "same" if target == self.session.state else "seen" * (target in self.session.seen)
+        aside = (
+            "same"
+            if target == self.session.state
+            else "seen" * (target in self.session.history.seen)
+        )
         return text + offer.difference, aside
 
     def _disabled(self, operation: Operation, in_view: bool) -> Row:
@@ -168,7 +172,7 @@ class OperationsPane(AnimatorPane, Filtered):
         assert self.option
         operation, outcome = self.option
         if isinstance(outcome, Step):
-            self.session.take([outcome])
+            self.session.history.fire(outcome)
         elif isinstance(outcome, Listing):
             self._limits[self.session.state, operation] = self._limit(operation) + PAGE
         else:
@@ -205,7 +209,7 @@ class OperationsPane(AnimatorPane, Filtered):
 
         def fire(step: Step) -> None:
             session.history.go_to(visit)
-            session.take([step])
+            session.history.fire(step)
 
         self.workspace.attempt(operation.name, first, fire)
 

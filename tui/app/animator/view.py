@@ -114,7 +114,7 @@ class AnimatorView(View):
 
         def arrive(missing: Missing | None) -> None:
             session.history.go_to(start)
-            session.take(list(steps))
+            session.history.take(list(steps))
             if missing and missing.error:
                 self.workspace.complain(f"The walk has ended: {missing.reason}")
             elif length > 1 or not steps:
@@ -161,7 +161,7 @@ class AnimatorView(View):
         session = self.session
 
         def show(result: Replay) -> None:
-            session.follow(result.steps)
+            session.history.follow(result.steps)
             if result.difference:
                 self.workspace.complain(f"Step {result.replayed + 1} fails: {result.difference}")
             else:
