@@ -45,7 +45,7 @@ SCOPES = {
     "workbench": _scope(
         "Everywhere",
         Action("search", "s", "search", "Start the search and show its panel, or stop it", 3),
-        Action("configure", "S", "options", "Choose the strategy and the checks of the search"),
+        Action("configure", "S", "options", "Choose the strategy and the checks of the search", 8),
         Action("switch", "v", "view", "Switch between the animator and the search panel", 6),
         Action("next_pane", "tab", "next pane", "Go to the next pane", 9),
         Action("previous_pane", "shift+tab", "previous pane", "Go to the previous pane"),
@@ -112,6 +112,7 @@ SCOPES = {
         Action("pause", "p", "pause", "Pause the search, or resume it", 4),
         Action("ask", "a", "ask", "Ask how many reachable states satisfy a predicate", 4),
         Action("scale", "l", "log scale", "Switch the plots between linear and logarithmic", 7),
+        Action("compare", "c", "compare", "Compare the search with the one before it", 8),
         Action("export", "x", "export", "Write the levels, the state graph or the diagram", 7),
     ),
     "traces": _scope(

@@ -11,7 +11,7 @@ from tui.app.actions import SCOPES, Action, Responder, key_names
 from tui.app.widgets.dialogs import Dialog
 from tui.app.widgets.pane import Pane, Row
 
-KEYS_WIDTH = 14
+KEYS_WIDTH = 16
 
 
 class Help(Dialog):
@@ -39,7 +39,7 @@ class Help(Dialog):
             for scope in map(SCOPES.__getitem__, responder.SCOPES):
                 yield from (Row(), Row(Text(scope.title, "heading")))
                 for action in scope.actions:
-                    keys = Text(" ".join(key_names(action)).ljust(KEYS_WIDTH), "key")
+                    keys = Text(", ".join(key_names(action)).ljust(KEYS_WIDTH), "key")
                     obstacle = responder.obstacle(action.id)
                     text = Text.assemble(action.tooltip, (obstacle and f". {obstacle}", "muted"))
                     yield from self.body.paragraph(text, keys)

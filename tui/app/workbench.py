@@ -89,6 +89,7 @@ class Workbench(Screen[None], Part, Responder):
             self.reveal(self.panel.result if search else self.animation.operations)
         for view in self.views:
             view.display = view is self.view and self._has_view
+        self.animation.set_class(bool(self.workspace.watches), "watching")
         self._notice.fit_content(alone=not self._has_view)
         self._message.fit_content()
         if not self.pane.is_mounted:
@@ -190,7 +191,7 @@ class Workbench(Screen[None], Part, Responder):
             self.start_search()
 
     def action_configure(self) -> None:
-        self.application.open(Options())
+        self.application.open(Options(self.workspace.plan.strategy))
 
     def start_search(self, from_here: bool = False) -> None:
         if self.workspace.problem:

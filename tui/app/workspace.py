@@ -45,6 +45,8 @@ class Workspace:
         self.problem = ""
         """Why the model's files, as they are now, cannot be loaded."""
         self.watches: list[str] = []
+        self.goals: list[str] = []
+        """The predicates that have been searched for."""
         self.search: Search | None = None
         self.previous_search: Search | None = None
         self.kept_runs: set[str] = set()

@@ -132,6 +132,38 @@ def test_sets_functions_and_records_open_with_their_changes(start):
     user.sees("100 101 102")
 
 
+LONG = " + ".join(f"{n} * x" for n in range(1, 13))
+
+
+def test_a_long_formula_is_wrapped_under_the_cursor_and_in_the_source(start):
+    conjuncts = "".join(f"x < {n} & " for n in range(1, 20))
+    user = start(machine("up = x := x + 1", invariant=f"x : NAT & {conjuncts}\n{LONG} >= 0\n"))
+    user.press("enter", "6", "G")
+    user.sees(f"✓ x < 19 ▸ ✓ {LONG} >= 0", within="Invariant")
+    user.press("5")
+    user.sees(f"{LONG} >= 0", within="Source")
+    user.press("e")
+    user.enter(LONG)
+    user.sees("= 0", within="Watches")
+
+
+def test_a_click_below_a_wrapped_row_selects_what_is_under_it(start):
+    user = start(machine(f"a = SELECT {LONG} > 0 THEN skip END; b = SELECT x = 7 THEN skip END"))
+    user.press("enter")
+    user.sees(f"{LONG} > 0", within="Operations")
+    lines = user.text("Operations").split("\n")
+    user.run(user.pilot.click(offset=(5, 1 + ["○ b" in line for line in lines].index(True))))
+    user.sees("b is blocked by")
+
+
+def test_what_is_opened_at_the_bottom_of_a_pane_comes_into_view(start):
+    names = "a, b, c, d, e, f, g, h, i, s"
+    values = f"{names} := {'0, ' * 9}{{77, 88}}"
+    user = start(machine("up = skip", names, "a+b+c+d+e+f+g+h+i : NAT & s <: NAT", values))
+    user.press("enter", "3", "G", "enter")
+    user.sees("+ 77 + 88", within="State")
+
+
 def test_a_fault_is_shown_with_its_values_and_is_no_deadlock(start):
     user = start(machine("divide = x := 6 / x"))
     user.press("enter")
@@ -167,6 +199,8 @@ def test_the_console_completes_evaluates_and_watches(start):
     user.sees("= 10")
     user.enter(" + levl")
     user.sees("levl", "did you mean level?")
+    user.press("escape", "e", "c", "a", "tab")
+    user.until(lambda: user.app.screen.text == "card")
     user.press("escape", "7", "x")
     user.sees("Press e to evaluate", within="Watches")
 

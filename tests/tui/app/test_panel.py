@@ -52,15 +52,39 @@ def test_the_reachable_set_answers_questions_and_is_exported(start):
 
 def test_options_and_a_search_from_here_are_compared_with_the_one_before(start, model, tank):
     user = start(size=WIDE)
-    user.press("S", "G", "k", "k", "k", "k", "space", "k", "space", "k", "enter")
+    user.press("S", *"jjjj", "space", "j", "space", "k", "k", "enter")
     user.sees("✓ complete explicit", "Nothing found. Checked: well-definedness")
     user.press("escape", "enter", "j", "enter", "f")
-    user.sees("✓ complete", "From the state at step 2.", "before explicit")
-    user.sees("20 states", within="Figures")
+    user.sees("✓ complete", "From the state at step 2.", "before: explicit")
+    user.press("c")
+    user.sees("strategy explicit explicit from the start step 2", "20 20 levels 5 7 +40%")
+    user.press("escape")
     model(tank + " ")
     user.sees("The model has changed since.", "search: ! out of date")
     user.press("2", "g", "enter")
     user.sees("step 2", "3 State")
+
+
+def test_a_goal_and_an_action_are_chosen_in_the_options(start):
+    user = start()
+    user.press("S", "G", "k", "k", "k", "space")
+    user.enter("card(open) = 2")
+    user.sees("[ ] goal", "[x] predicate card(open) = 2")
+    user.press("j", "space")
+    user.enter("dra")
+    user.sees("[x] action a state in which drain is enabled")
+    user.press("enter", "z")
+    user.sees("✓ complete", "✗ goal at step 3", "✗ action at step 3")
+    user.press("S", "G", "k", "k", "space", "k", "space")
+    user.sees("[x] goal", "[ ] predicate", "[ ] action")
+
+
+def test_the_matrix_names_the_operations_of_the_selected_row(start, tank):
+    user = start(tank.replace("drain", "drain_all_of_the_water"), size=(60, 24))
+    user.press("s")
+    user.sees("✓ complete")
+    user.press("7", "j")
+    user.sees("4 5 6 7 Matrix 8", "open: + unlock")
 
 
 def test_a_search_is_paused_and_stopped_while_the_animator_goes_on(start, endless):

@@ -99,18 +99,25 @@ class AnimatorTree(AnimatorPane, TreePane):
             unfolded = open and child.formula.type is None and child.truth is not True
             below = partial(self.explanation_parts, child, open)
             telling = any(part.free for part in child.formula.args)
-            text = formula_text(child.formula, child.truth, value)
             yield Node(
-                position, text, "", below if telling else None, unfolded, span=child.formula.span
+                position,
+                formula_text(child.formula, child.truth),
+                children=below if telling else None,
+                open=unfolded,
+                tail=value_tail(child.formula, value),
+                span=child.formula.span,
             )
 
 
-def formula_text(formula: Formula, truth: bool | None, value: str = "") -> Text:
-    """A predicate after its mark, or an expression before its value."""
+def formula_text(formula: Formula, truth: bool | None) -> Text:
+    """A predicate comes after its mark."""
     written = highlighted(formula.span.text[:SHOWN_CHARACTERS])
-    if formula.type is None:
-        return Text.assemble(MARKS[truth], written)
-    return Text.assemble(written, (" = ", "muted"), (value, "value"))
+    return Text.assemble(MARKS[truth] if formula.type is None else "", written)
+
+
+def value_tail(formula: Formula, value: str) -> Text:
+    """What follows an expression, so that a long one cannot push it out of view."""
+    return Text() if formula.type is None else Text.assemble(("= ", "muted"), (value, "value"))
 
 
 def _without_witness(formula: Formula) -> str:

@@ -1,4 +1,4 @@
-"""A prompt for a formula, which is read as it is typed and completes the machine's names."""
+"""A prompt for a formula, which is read as it is typed and completes names."""
 
 from __future__ import annotations
 
@@ -7,15 +7,19 @@ from collections.abc import Callable, Sequence
 
 from rich.text import Text
 
-from bcore.animation.animator import Animator, State, value_text
+from bcore.animation.animator import Animator, State, require_predicate, value_text
 from bcore.model.formula import Formula
 from bcore.source import InputError
+from bcore.syntax.eventb.operators import FUNCTIONS
+from bcore.syntax.vocabulary import RESERVED
 from tui.app.animator.values import SHOWN_CHARACTERS
 from tui.app.evaluator import Missing
 from tui.app.widgets.dialogs import Prompt
 from tui.app.widgets.pane import Row
 
 _UNFINISHED_NAME = re.compile(r"[^\W\d][\w.]*$")
+_B_WORDS = sorted(RESERVED)
+_EVENT_B_WORDS = sorted([*FUNCTIONS, "BOOL", "FALSE", "TRUE"])
 
 
 class FormulaPrompt(Prompt):
@@ -49,7 +53,10 @@ class FormulaPrompt(Prompt):
         assert self.field
         found = _UNFINISHED_NAME.search(self.text[: self.field.cursor_position])
         word = found[0] if found else ""
-        return word, [name for name in self._names if word and name.startswith(word)]
+        for names in (self._names, _EVENT_B_WORDS if self.animator.machine.event_b else _B_WORDS):
+            if candidates := [name for name in names if word and name.startswith(word)]:
+                return word, candidates
+        return word, []
 
     def feedback(self) -> list[Row]:
         formula = self.formula()
@@ -80,6 +87,20 @@ class FormulaPrompt(Prompt):
         self.workspace.attempt(
             "a formula", lambda: self._read(text), lambda f: self._receiver(text, f)
         )
+
+
+def state_predicate(
+    caption: str, verb: str, then: Callable[[str], object], animator: Animator, earlier: list[str]
+) -> FormulaPrompt:
+    return FormulaPrompt(
+        caption,
+        verb,
+        lambda text, _: then(text),
+        animator,
+        read=lambda text: require_predicate(animator.read(text)),
+        about="A predicate on the constants and variables.",
+        earlier=earlier,
+    )
 
 
 class Console(FormulaPrompt):

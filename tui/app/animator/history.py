@@ -53,7 +53,8 @@ class HistoryPane(AnimatorPane):
             text.stylize("muted")
         siblings = list(visit.parent.branches.values())
         aside = f"{siblings.index(visit) + 1}/{len(siblings)}" if len(siblings) > 1 else ""
-        return Row(lead + text, visit, Text(aside, "changed"), visit, visit.step.operation.span)
+        span = visit.step.operation.span
+        return Row(lead + text, visit, Text(aside, "changed"), visit, span, len(lead))
 
     def place_cursor(self) -> None:
         current = self.session.history.current

@@ -25,8 +25,8 @@ class SourcePane(AnimatorPane, Shifting):
     TITLE = "Source"
     HELP = """
         The text of the operation, variable or formula that is selected in another pane. A bar in
-        the margin marks its lines. When you save the model in your editor, it is read again and
-        the history is replayed as far as it still holds.
+        the margin marks its lines, which are wrapped. When you save the model in your editor, it
+        is read again and the history is replayed as far as it still holds.
     """
 
     def __init__(self, subject: Callable[[], Span | None]) -> None:
@@ -45,7 +45,14 @@ class SourcePane(AnimatorPane, Shifting):
         if not (self._span and self._span.source.text):
             return self.hint("Select an operation, a variable or a formula to see its text.")
         listing = _listing(self._span.source.text)
-        return LazyRows(len(listing.lines), partial(self._row, listing, self._span))
+        place = listing.lines[self._lines.start : self._lines.stop]
+        # Blank rows let the end of the file scroll into view even below a wrapped place.
+        spare = sum(2 * len(line) // self.columns for line in place)
+        length = len(listing.lines) + min(spare, self.page - 1)
+        return LazyRows(length, partial(self._row, listing, self._span))
+
+    def spread(self, row: Row) -> list[Row]:
+        return list(map(Row, self.wrapped(row, self.columns, self.page)))
 
     def _start(self) -> Span | None:
         machine = self.session.machine
@@ -59,10 +66,12 @@ class SourcePane(AnimatorPane, Shifting):
             length = span.source.text.count("\n", span.start, span.end) + 1
             self._lines = range(first, first + length if span.end > span.start else first)
             self.top = max(first - min(CONTEXT, max(self.page - length, 0)), 0)
-            beyond = length == 1 and span.column + SHIFT > self.columns
+            beyond = length == 1 and span.column > self.columns * (self.page - CONTEXT) // 2
             self.shift = span.column - SHIFT if beyond else 0
 
     def _row(self, listing: Listing, span: Span, index: int) -> Row:
+        if index >= len(listing.lines):
+            return Row()
         code = listing.line(index)
         marked = index in self._lines
         if marked and len(self._lines) == 1:
@@ -71,7 +80,9 @@ class SourcePane(AnimatorPane, Shifting):
         code.expand_tabs(4)
         number = (f"{index + 1:{len(str(len(listing.lines)))}}", "focus" if marked else "muted")
         bar = ("▌", "focus") if marked else " "
-        return Row(Text.assemble(number, bar, code[self.shift :]))
+        code = code[self.shift :]
+        hang = len(number[0]) + 1 + len(code) - len(code.plain.lstrip())
+        return Row(Text.assemble(number, bar, code), hang=hang if marked else None)
 
     def place_cursor(self) -> None:
         """There is none: the pane only scrolls."""

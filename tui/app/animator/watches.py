@@ -7,7 +7,7 @@ from functools import partial
 
 from rich.text import Text
 
-from tui.app.animator.base import MARKS, AnimatorTree, formula_text
+from tui.app.animator.base import MARKS, AnimatorTree, formula_text, value_tail
 from tui.app.animator.formulas import evaluate
 from tui.app.evaluator import Missing
 from tui.app.widgets.tree import Node, remark
@@ -39,10 +39,11 @@ class WatchesPane(AnimatorTree):
             return _valueless(text, value)
         earlier = session.previous_state or session.state
         before = lookup("a watch", evaluate, session.animator, formula, earlier)
-        tail = Text("" if isinstance(before, Missing) or before == value else "changed", "changed")
+        aside = Text("" if isinstance(before, Missing) or before == value else "changed", "changed")
         below = partial(self.formula_parts, formula, session.state, False)
-        shown = formula_text(formula, value == "TRUE", value)
-        return Node(text, shown, "", below if formula.args else None, tail=tail)
+        shown = formula_text(formula, value == "TRUE")
+        tail = value_tail(formula, value)
+        return Node(text, shown, aside, below if formula.args else None, tail=tail)
 
     def obstacle(self, action: str) -> str:
         if action == "unwatch" and not self.workspace.watches:

@@ -12,6 +12,8 @@ from tui.app.plan import NO_ANIMATOR
 from tui.app.widgets.pane import Pane
 from tui.hunt import ProbHunt
 
+NO_LEVEL = "No level has been finished."
+
 
 class PanelPane(Pane):
     @property

@@ -1,4 +1,4 @@
-"""The gauges of the search, and how they compare with the search before it."""
+"""The gauges of the search."""
 
 from __future__ import annotations
 
@@ -28,8 +28,6 @@ class FiguresPane(PanelPane):
         engine  The memory of all the search's processes; the states found in a second; how full
         the table of nodes is, garbage included; how many diagram operations were answered from the
         cache; and how often garbage has been collected.
-
-        before  The same figures for the previous search of this model.
     """
 
     def rows(self) -> list[Row]:
@@ -41,8 +39,13 @@ class FiguresPane(PanelPane):
         if search.symbolic:
             yield "nodes", _nodes(search.progress)
         yield "engine", _engine(search.progress)
-        if self.workspace.previous_search:
-            yield "before", _summary(self.workspace.previous_search, digits)
+
+    def note(self) -> Text | str:
+        before = self.workspace.previous_search
+        if not before:
+            return ""
+        cost = f"before: {before.strategy}, {duration(before.progress.seconds)}  "
+        return Text.assemble(cost, ("c", "key"), " compares")
 
     def _flow(self, label: str, figures: list[Text]) -> Iterator[Row]:
         line = Text.assemble((label.ljust(LABEL), "heading"), figures[0])
@@ -91,14 +94,3 @@ def _engine(progress: Progress) -> list[Text]:
 
 def _percent(part: int, whole: int) -> str:
     return f"{100 * part // max(whole, 1)}%"
-
-
-def _summary(search: Search, digits: int) -> list[Text]:
-    progress = search.progress
-    return [
-        _figure(f"{search.strategy}, {duration(progress.seconds)}", search.standing().words),
-        _figure(number(progress.states, digits), "states"),
-        _figure(number(search.calls, digits), "calls"),
-        _figure(number(progress.peak_nodes), "peak"),
-        _figure(size(progress.memory), ""),
-    ]

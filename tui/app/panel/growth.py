@@ -7,7 +7,7 @@ from math import ceil, log
 
 from rich.text import Text
 
-from tui.app.panel.base import PanelPane
+from tui.app.panel.base import NO_LEVEL, PanelPane
 from tui.app.widgets.pane import Row
 from tui.app.words import number
 
@@ -55,7 +55,7 @@ class GrowthPane(PanelPane):
     def rows(self) -> list[Row]:
         outline = self.search.levels.outline()
         if not outline:
-            return self.hint("No level has been finished.")
+            return self.hint(NO_LEVEL)
         series = _SERIES if self.search.symbolic else _SERIES[:2]
         beside = self.columns >= SIDE_BY_SIDE
         width = (self.columns + GAP) // len(series) - GAP if beside else self.columns

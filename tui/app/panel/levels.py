@@ -9,7 +9,7 @@ from rich.text import Text
 
 from symbolic.events import Level
 from symbolic.search import Reachable
-from tui.app.panel.base import PanelPane
+from tui.app.panel.base import NO_LEVEL, PanelPane
 from tui.app.widgets.pane import LazyRows, Row
 from tui.app.words import number
 
@@ -57,7 +57,7 @@ class LevelsPane(PanelPane):
             cells = [number(*pair) for pair in zip(levels[index], widths, strict=False)]
             return Row(self.table_line(number(index), cells, widths), index, item=index)
 
-        return LazyRows(len(levels), row)
+        return LazyRows(len(levels), row) or self.hint(NO_LEVEL)
 
     def place_cursor(self) -> None:
         last = len(self.search.levels) - 1

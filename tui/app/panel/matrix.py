@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from rich.text import Text
@@ -23,8 +24,8 @@ class MatrixPane(PanelPane, Shifting):
     TITLE = "Matrix"
     HELP = """
         The dependency matrix, with a row for each variable and a column for each operation. The
-        columns are numbered as in the list of operations. The emptier a column, the fewer calls
-        its operation needs.
+        columns are numbered as in the list of operations beside or below it. The emptier a column,
+        the fewer calls its operation needs.
 
         r  The operation reads the variable.
 
@@ -57,13 +58,14 @@ class MatrixPane(PanelPane, Shifting):
         first_entry = 0 if beside else len(variables) + 1
 
         def row(index: int) -> Row:
-            line = Text(" " * width * beside)
-            if index < len(variables):
-                name = variables[index]
-                cells = [_CELLS[name in reads, name in writes] for reads, writes in started.matrix]
-                line = self._line(started, name, cells).append("  " * beside)
-            entry = index - first_entry
-            return Row(line + legend[entry] if 0 <= entry < len(legend) else line)
+            entry = legend[index - first_entry] if 0 <= index - first_entry < len(legend) else ""
+            if index >= len(variables):
+                return Row(Text(" " * width * beside) + entry)
+            name = variables[index]
+            cells = [_CELLS[name in reads, name in writes] for reads, writes in started.matrix]
+            line = self._line(started, name, cells).append("  " * beside) + entry
+            detail = _users(started, name) if index == self.cursor and not beside else ""
+            return Row(line, name, hang=None, detail=detail)
 
         return LazyRows(max(len(variables), first_entry + len(legend)), row)
 
@@ -76,3 +78,16 @@ class MatrixPane(PanelPane, Shifting):
 
     def note(self) -> str:
         return "r read  w written  + both"
+
+
+def _users(started: Started, variable: str) -> Text:
+    """A row of the matrix in words, for when the list of operations is out of view."""
+    users = defaultdict(list)
+    for operation, (reads, writes) in zip(started.operations, started.matrix, strict=False):
+        users[variable in reads, variable in writes].append(operation)
+    groups = (
+        Text.assemble(_CELLS[access], " ", (", ".join(users[access]), "muted"))
+        for access in ((True, True), (False, True), (True, False))
+        if users[access]
+    )
+    return Text("  ").join([Text(f"{variable}:"), *groups])

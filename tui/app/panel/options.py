@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rich.text import Text
 
 from symbolic.events import STRATEGIES
-from tui.app.plan import Plan
-from tui.app.widgets.dialogs import Dialog
+from tui.app.animator.formulas import state_predicate
+from tui.app.animator.highlight import highlighted
+from tui.app.widgets.dialogs import Choice, Chooser, Dialog, Prompt
 from tui.app.widgets.pane import Row
 
 _STRATEGIES = {
@@ -31,34 +34,77 @@ _METHODS = {
 
 
 class Options(Dialog):
+    """The item of each row is what changes that option."""
+
     SCOPES = ("options", "dialog")
 
-    def __init__(self) -> None:
-        lines = 3 + len(STRATEGIES) + len(_CHECKS) + len(_METHODS)
+    def __init__(self, selected: str) -> None:
+        lines = 5 + len(STRATEGIES) + len(_CHECKS) + len(_METHODS)
         super().__init__("Search options", "search", lines)
-
-    def on_mount(self) -> None:
-        self.body.seek(self.workspace.plan.strategy)
+        self.body.seek(selected)
 
     def rows(self) -> list[Row]:
         plan = self.workspace.plan
         rows = [Row(Text("Strategy", "heading"))]
         for name in STRATEGIES:
             mark = "(●)" if plan.strategy == name else "( )"
-            rows.append(_option(mark, name, _STRATEGIES[name], plan._replace(strategy=name)))
+            rows.append(_option(mark, name, _STRATEGIES[name], partial(self._plan, strategy=name)))
         rows.append(Row(Text("Look for", "heading")))
         for name, about in _CHECKS.items():
-            on = bool(getattr(plan.checklist, name))
-            checklist = plan.checklist._replace(**_flipped(plan.checklist, name))
-            rows.append(_option(_box(on), name, about, plan._replace(checklist=checklist)))
-        rows.append(Row(Text("Method", "heading")))
+            on = getattr(plan.checklist, name) is True
+            rows.append(_option(_box(on), name, about, partial(self._check, **{name: not on})))
+        rows += [self._predicate_row()] if self.workspace.session else []
+        rows += [self._action_row(), Row(Text("Method", "heading"))]
         for field, (name, about) in _METHODS.items():
             on = getattr(plan, field)
-            rows.append(_option(_box(on), name, about, plan._replace(**_flipped(plan, field))))
+            rows.append(_option(_box(on), name, about, partial(self._plan, **{field: not on})))
         return rows
 
+    def _predicate_row(self) -> Row:
+        goal = self.workspace.plan.checklist.goal
+        if isinstance(goal, str):
+            return _option("[x]", "predicate", highlighted(goal), partial(self._check, goal=True))
+        about = "a state that satisfies a goal which you type"
+        return _option("[ ]", "predicate", about, self._ask_predicate)
+
+    def _action_row(self) -> Row:
+        if action := self.workspace.plan.checklist.action:
+            about = Text(f"a state in which {action} is enabled")
+            return _option("[x]", "action", about, partial(self._check, action=None))
+        return _option(
+            "[ ]", "action", "a state that enables an operation which you name", self._ask_action
+        )
+
+    def _ask_predicate(self) -> None:
+        def keep(text: str) -> None:
+            self._check(goal=text)
+
+        session, caption = self.workspace.session, "Look for a state in which…"
+        assert session
+        self.application.open(
+            state_predicate(caption, "keep", keep, session.animator, self.workspace.goals)
+        )
+
+    def _ask_action(self) -> None:
+        def keep(name: str) -> None:
+            self._check(action=name or None)
+
+        caption, session = "Look for a state that enables…", self.workspace.session
+        if session:
+            names = [operation.name for operation in session.machine.operations]
+            choices = [Choice(name, partial(keep, name)) for name in names]
+            self.application.open(Chooser(caption, choices, typed=True))
+        else:
+            self.application.open(Prompt(caption, "keep", keep, about="The name of an operation."))
+
+    def _plan(self, **changes: Any) -> None:
+        self.workspace.plan = self.workspace.plan._replace(**changes)
+
+    def _check(self, **changes: Any) -> None:
+        self._plan(checklist=self.workspace.plan.checklist._replace(**changes))
+
     def action_change(self) -> None:
-        self.workspace.plan = self.body.selected.item
+        self.body.selected.item()
 
     def action_accept(self) -> None:
         if self.body.selected.key in STRATEGIES:
@@ -66,13 +112,11 @@ class Options(Dialog):
         self.finish(self.application.workbench.start_search)
 
 
-def _flipped(options: object, field: str) -> dict[str, Any]:
-    return {field: not getattr(options, field)}
-
-
 def _box(on: bool) -> str:
     return "[x]" if on else "[ ]"
 
 
-def _option(mark: str, name: str, about: str, changed: Plan) -> Row:
-    return Row(Text.assemble((mark, "key"), f" {name:12}", (about, "muted")), name, item=changed)
+def _option(mark: str, name: str, about: Text | str, change: Callable[[], None]) -> Row:
+    lead = Text.assemble((mark, "key"), f" {name:12}")
+    words = Text(about, "muted") if isinstance(about, str) else about
+    return Row(Text.assemble(lead, words), name, item=change, hang=len(lead))

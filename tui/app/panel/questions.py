@@ -69,7 +69,7 @@ class QuestionsPane(PanelPane, TreePane):
         return [absence(answer)] if isinstance(answer, Missing) else show(answer)
 
     def _matches(self, matches: Matches) -> Iterator[Node]:
-        total = f" of {number(self.search.progress.states)} states"
+        total = f" of {number(self.search.states)} states"
         text = Text.assemble((number(matches.states), "changed"), total)
         hint = Text("Enter shows one" if matches.trace else "", "muted")
         yield Node(ANSWER, text, hint, open=True, item=matches.trace)

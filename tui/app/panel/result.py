@@ -36,7 +36,7 @@ class ResultPane(PanelPane):
         search = self.search
         mark, words, role = search.standing()
         cost = Text(f"{search.strategy}, {duration(search.progress.seconds)}", "muted")
-        states = search.progress.states
+        states = search.states
         count = number(states, self.columns - len(" states so far"))
         noun = " state" + "s" * (states != 1) + " so far" * (role != "holds")
         return [
@@ -93,6 +93,9 @@ class ResultPane(PanelPane):
             yield "The model has changed since. s searches it again.", "warning"
         for warning in finished.warnings if finished else ():
             yield f"Warning: {warning}", "warning"
+
+    def note(self) -> Text:
+        return Text.assemble(("S", "key"), " strategy and checks")
 
     def obstacle(self, action: str) -> str:
         if action != "show_trace":

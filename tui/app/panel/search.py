@@ -66,6 +66,12 @@ class Search:
         return self.strategy != "explicit"
 
     @property
+    def states(self) -> int:
+        """The gauges wait while there are levels to catch up on."""
+        levels = self.levels
+        return max(self.progress.states, levels[-1].visited if levels else 0)
+
+    @property
     def calls(self) -> int:
         return sum(figures.calls for figures in self.progress.operations)
 

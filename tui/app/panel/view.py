@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from bcore.animation.animator import require_predicate
 from symbolic.search import Reachable
 from tui.app.actions import Action
-from tui.app.animator.formulas import FormulaPrompt
+from tui.app.animator.formulas import state_predicate
 from tui.app.panel.calls import CallsPane
+from tui.app.panel.comparison import Comparison
 from tui.app.panel.figures import FiguresPane
 from tui.app.panel.growth import GrowthPane
 from tui.app.panel.levels import LevelsPane
@@ -47,6 +47,8 @@ class PanelView(View):
             return "There has been no search. s starts one."
         if action == "pause" and (search.finished or not search.started):
             return "The search is not running."
+        if action == "compare" and not self.workspace.previous_search:
+            return "This is the first search of this model."
         if action == "ask" and not search.animator:
             return "ProB evaluates this model, so no predicate of yours can be read."
         if action == "ask" and not search.finished:
@@ -67,25 +69,20 @@ class PanelView(View):
         self.growth.logarithmic = not self.growth.logarithmic
         self.bring_forward(self.growth)
 
+    def action_compare(self) -> None:
+        assert self.workspace.previous_search
+        self.application.open(Comparison(self.workspace.previous_search, self.search))
+
     def action_ask(self) -> None:
         questions, animator = self.search.questions, self.search.animator
         assert animator
 
-        def ask(text: str, _: object) -> None:
+        def ask(text: str) -> None:
             self.questions.ask(text)
             self.application.workbench.reveal(self.questions)
 
-        self.application.open(
-            FormulaPrompt(
-                "How many states satisfy…",
-                "ask",
-                ask,
-                animator,
-                read=lambda text: require_predicate(animator.read(text)),
-                about="A predicate on the constants and variables.",
-                earlier=list(questions),
-            )
-        )
+        caption = "How many states satisfy…"
+        self.application.open(state_predicate(caption, "ask", ask, animator, list(questions)))
 
     def action_export(self) -> None:
         search = self.search

@@ -58,9 +58,7 @@ class StatusLine(Canvas):
             return Text.assemble(("search: ", "muted"), ("! out of date", "warning"))
         found = (f"{len(search.findings)} found  " if search.findings else "", "violated")
         standing, label = (f"{mark or spinner()} {words}", role), ("search: ", "muted")
-        states = (
-            f"{number(search.progress.states, 15)} state{'s' * (search.progress.states != 1)}  "
-        )
+        states = f"{number(search.states, 15)} state{'s' * (search.states != 1)}  "
         forms = ([label, states, found, standing], [label, found, standing], [found, standing])
         texts = [Text.assemble(*form) for form in forms]
         return next((text for text in texts if text.cell_len <= spare), Text(*standing))

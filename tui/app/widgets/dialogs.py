@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from os.path import commonprefix
 from typing import ClassVar, NamedTuple
@@ -145,17 +146,22 @@ class Chooser(Dialog):
 
     def rows(self) -> list[Row]:
         choices = self.choices()
-        longest = max((len(choice.name) for choice in choices if choice.about), default=0)
-        width = min(longest, self.body.columns // 2)
+        longest: Counter[str] = Counter()
+        for choice in choices:
+            longest[choice.group] = max(
+                longest[choice.group], len(choice.name) * bool(choice.about)
+            )
         rows, group = [], ""
         for choice in choices:
             if choice.group != group:
                 group = choice.group
                 rows.append(Row(Text(group, "heading")))
+            width = min(longest[group], self.body.columns // 2)
             name = (choice.name.ljust(width), "" if choice.available else "disabled")
-            text = Text.assemble("  " if group else "", name, "  ", (choice.about, "muted"))
+            lead = Text.assemble("  " if group else "", name, "  ")
+            text = Text.assemble(lead, (choice.about, "muted"))
             text.rstrip()
-            rows.append(Row(text, choice, Text(choice.aside, "key"), choice))
+            rows.append(Row(text, choice, Text(choice.aside, "key"), choice, hang=len(lead)))
         return rows or self.body.hint("Nothing matches.")
 
     def action_accept(self) -> None:

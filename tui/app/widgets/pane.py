@@ -19,6 +19,8 @@ from tui.app.widgets.canvas import Canvas
 MARGINS = 4
 """The columns of a pane that its frame, the cursor's mark and the padding take."""
 WHEEL_ROWS = 3
+SPREAD = 5
+"""The lines that the selected row may take even in a small pane."""
 
 _ANY = object()
 _FRAMES = {True: ("focus", "┏┓┗┛", "━", "┃"), False: ("border", "╭╮╰╯", "─", "│")}
@@ -34,6 +36,10 @@ class Row(NamedTuple):
     item: Any = None
     span: Span | None = None
     """What the source pane shows for it."""
+    hang: int | None = 2
+    """Too long a text is wrapped while the cursor is on it, this far in. None leaves it cut."""
+    detail: Text | str = ""
+    """It is shown below the row while the cursor is on it."""
 
 
 class LazyRows(Sequence[Row]):
@@ -83,6 +89,7 @@ class Pane(Canvas, Responder, can_focus=True):
         self._rows: Sequence[Row] = ()
         self._key: Hashable = None
         self._first_line = 1
+        self._row_of_line: dict[int, int] = {}
 
     def rows(self) -> Sequence[Row]:
         """For a pane whose inside is `columns` wide and shows `page` rows."""
@@ -193,12 +200,12 @@ class Pane(Canvas, Responder, can_focus=True):
         return self._key_at(index) not in (None, self._key_at(index - 1))
 
     def on_click(self, event: events.Click) -> None:
-        chosen, index = self, self.top + event.y - self._first_line
+        chosen, index = self, self._row_of_line.get(event.y, -1)
         if event.y == 0:
-            starts = accumulate((len(tab.caption()) + 1 for tab in self.tabs), initial=3)
+            starts = accumulate((len(caption) + 1 for caption in self._captions()), initial=3)
             passed = [tab for tab, x in zip(self.tabs, starts, strict=False) if x <= event.x]
             chosen = passed[-1] if passed else self
-        elif index >= self.top and self._key_at(index) is not None:
+        elif self._key_at(index) is not None:
             self._stop_in(range(index, -1, -1))
             if event.chain == 2:
                 self.app.simulate_key("enter")
@@ -227,8 +234,9 @@ class Pane(Canvas, Responder, can_focus=True):
 
         active, thumb = self.active, self._thumb()
         role, corners, flat, _ = _FRAMES[active]
-        shown = range(self.top, min(self.top + page, len(self._rows)))
-        rows = [*map(Row, heading), *map(self._rows.__getitem__, shown)]
+        shown = self._in_view()
+        self._row_of_line = {y: index for y, (index, _) in enumerate(shown, self._first_line)}
+        rows = [*map(Row, heading), *(row for _, row in shown)]
         rows += [Row()] * (page - len(shown))
         marking = "cursor" if active else "selected" * self.SHOWS_SELECTION
         line = partial(_framed, self.look, self.columns, active)
@@ -243,6 +251,35 @@ class Pane(Canvas, Responder, can_focus=True):
             self._rule(corners[2], "", flat, self.note(), flat + corners[3], role),
         ]
 
+    def _in_view(self) -> list[tuple[int, Row]]:
+        """Each line, after the index of its row. Rows above make way for the selected one."""
+        indices = range(self.top, min(self.top + self.page, len(self._rows)))
+        lines = [(index, line) for index in indices for line in self.spread(self._rows[index])]
+        chosen = [y for y, (_, line) in enumerate(lines) if self._has(line)] or [0]
+        first = max(min(chosen[0], chosen[-1] + 1 - self.page), 0)
+        return lines[first : first + self.page]
+
+    def spread(self, row: Row) -> list[Row]:
+        """The lines that a row takes: one, or under the cursor up to half of the pane."""
+        if not (self._has(row) and self.active):
+            return [row]
+        most, aside = max(self.page // 2, SPREAD), self.look.width(row.aside)
+        width = self.columns - aside - bool(aside)
+        lines = self.wrapped(row, width, most)
+        if row.detail:
+            lines += self.look.wrap(row.detail, self.columns, "  ")
+        if len(lines) > most:
+            lines[most - 1 :] = [lines[most - 1].append("…", "muted")]
+        return [row._replace(text=lines[0]), *(Row(line, row.key) for line in lines[1:])]
+
+    def wrapped(self, row: Row, width: int, most: int) -> list[Text]:
+        """Its text on as many lines as it needs, though not on many more than `most`."""
+        text = Text.assemble(row.text)
+        if row.hang is None or self.look.width(text) <= width:
+            return [text]
+        indent = min(row.hang, width // 2)
+        return self.look.wrap(text[indent : (most + 1) * width], width, text[:indent])
+
     def _has(self, row: Row) -> bool:
         """Whether the cursor is on a row."""
         return row.key is not None and row.key == self._key
@@ -251,8 +288,15 @@ class Pane(Canvas, Responder, can_focus=True):
         own = "focus" if self.active else "heading"
         if len(self.tabs) > 1:
             own = "badge" if self.active else "heading"
-        captions = (Text(tab.caption(), own if tab is self else "muted") for tab in self.tabs)
-        return Text.assemble(" ", Text(" ").join(captions), " ")
+        roles = (own if tab is self else "muted" for tab in self.tabs)
+        return Text.assemble(" ", Text(" ").join(map(Text, self._captions(), roles)), " ")
+
+    def _captions(self) -> list[str]:
+        """Of the tabs. Where they do not all fit, the others show only their digits."""
+        captions = [tab.caption() for tab in self.tabs]
+        if len(" ".join(captions)) < self.columns:
+            return captions
+        return [tab.caption() if tab is self else tab.digit for tab in self.tabs]
 
     def _rule(
         self, start: str, title: Text | str, flat: str, note: Text | str, end: str, role: str

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import Any, ClassVar, NamedTuple
+from functools import partial
+from typing import Any, ClassVar, NamedTuple, cast
 
 from rich.text import Text
 
@@ -26,7 +27,7 @@ class Node(NamedTuple):
     open: bool = False
     """Until the user says otherwise."""
     wraps: bool = True
-    """Whether opening it shows all of its text."""
+    """Whether selecting or opening it shows all of its text."""
     tail: Text | str = ""
     """It follows the text, on a line of its own if need be."""
     item: Any = None
@@ -50,6 +51,7 @@ class TreePane(Pane):
         self._opened: dict[Path, bool] = {}
         self._open_now: set[Path] = set()
         self._limits: dict[Path, int] = {}
+        self._unfolding = False
 
     def nodes(self) -> Iterable[Node]:
         raise NotImplementedError
@@ -57,6 +59,15 @@ class TreePane(Pane):
     def rows(self) -> list[Row]:
         self._open_now.clear()
         return list(self._flatten(self.nodes(), ()))
+
+    def place_cursor(self) -> None:
+        """Bring what has just been opened into view, until all of it has been evaluated."""
+        super().place_cursor()
+        if self._unfolding and isinstance(path := self.selected.key, tuple):
+            outside = self.find(lambda row: cast(Path, row.key)[: len(path)] != path)
+            end = next((index for index in outside if index > self.cursor), len(self._rows))
+            self.top = min(max(self.top, end - self.page), self.cursor)
+        self._unfolding &= not self.workspace.evaluator.idle
 
     def obstacle(self, action: str) -> str:
         return "Nothing is selected." if action == "unfold" and not self.selected.key else ""
@@ -68,7 +79,7 @@ class TreePane(Pane):
             self._limits[path[:-1]] = path[-1] + PAGE
             self.keep_place()
         else:
-            self._opened[path] = path not in self._open_now
+            self._unfolding = self._opened[path] = path not in self._open_now
 
     def _flatten(self, nodes: Iterable[Node], parent: Path) -> Iterator[Row]:
         indent = "  " * len(parent)
@@ -91,17 +102,17 @@ class TreePane(Pane):
             return
         lead = Text(indent + (("▾ " if opened else "▸ ") if node.children else "  "), "muted")
         whole = Text.assemble(node.text, "  ", node.tail) if node.tail else node.text
-        row = Row(Text.assemble(lead, whole), path, node.aside, node.item, node.span)
-        if self.look.width(row.text) + len(node.aside) + bool(node.aside) <= self.columns:
-            yield row
+        row = partial(Row, key=path, item=node.item, span=node.span)
+        if len(lead) + self.look.width(whole) + len(node.aside) + bool(node.aside) <= self.columns:
+            yield row(Text.assemble(lead, whole), aside=node.aside)
         elif opened and node.wraps:
             whole = Text.assemble(whole, "  " if node.aside else "", node.aside)
-            yield from self.paragraph(whole, lead, key=path, item=node.item, span=node.span)
-        elif node.tail:
-            yield row._replace(text=Text.assemble(lead, node.text))
-            yield row._replace(text=Text.assemble(indent, "      ", node.tail), aside="")
+            yield from map(row, self.look.wrap(whole, self.columns, lead))
         else:
-            yield row
+            hang = len(lead) + 2 if node.wraps else None
+            yield row(Text.assemble(lead, node.text), aside=node.aside, hang=hang)
+            if node.tail:
+                yield row(Text.assemble(indent, "      ", node.tail), hang=len(indent) + 6)
 
 
 _MORE = object()
