@@ -77,5 +77,12 @@ class Question(NamedTuple):
     arguments: list[object]
 
 
+class Withdraw(NamedTuple):
+    """Ends the question that is being answered, and never the search."""
+
+
+Command = Cancel | Pause | Question | Withdraw
+
+
 class Answer(NamedTuple):
     value: object

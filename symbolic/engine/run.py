@@ -21,6 +21,7 @@ from symbolic.engine.messages import (
     Pause,
     Question,
     Ready,
+    Withdraw,
 )
 from symbolic.engine.records import find_run, journal_path
 from symbolic.events import Event, Finished
@@ -124,7 +125,7 @@ class Run:
         return events
 
     def cancel(self, reason: str = "cancelled") -> None:
-        """End the search, or the question being answered, within a second."""
+        """End the search, and any question being answered, within a second."""
         self._command(Cancel(reason))
 
     def pause(self) -> None:
@@ -135,7 +136,10 @@ class Run:
         self._command(Pause(False))
 
     def ask(self, method: Callable[..., _Answer], *arguments: object) -> _Answer:
-        """Call a method of `Reachable` in the engine. Raises ValueError if that refuses."""
+        """Call a method of `Reachable` in the engine. Raises ValueError if that refuses.
+
+        During a search, the answer is about the states found by then.
+        """
         if self._endpoint is None:
             raise EngineError("the states found went with the engine, which has ended")
         try:
@@ -143,6 +147,11 @@ class Run:
             return cast(_Answer, conform(answer.value, get_type_hints(method)["return"]))
         except WireError as error:
             raise EngineError(f"the engine does not answer: {error}") from None
+
+    def withdraw(self) -> None:
+        """End the question being answered. A search goes on."""
+        # Engines from before there were questions during a search know only Cancel.
+        self._command(Cancel("cancelled") if self.finished else Withdraw())
 
     def detach(self) -> str:
         """Put the run on record, and let it outlive this client. Safe in a signal handler."""
@@ -159,7 +168,7 @@ class Run:
         if self._lifeline:
             self._lifeline.close()
 
-    def _command(self, command: Cancel | Pause) -> None:
+    def _command(self, command: Cancel | Pause | Withdraw) -> None:
         with self._command_lock:
             if self._commands:
                 self._commands.send(command)

@@ -12,19 +12,18 @@ import sys
 import tempfile
 import threading
 import time
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from queue import SimpleQueue
-from typing import Any, Protocol, get_type_hints, runtime_checkable
+from typing import Protocol, runtime_checkable
 
-from symbolic.engine.messages import Answer, Cancel, Job, Pause, Question
+from symbolic.engine.messages import Cancel, Command, Job, Pause, Question, Withdraw
+from symbolic.engine.questions import Desk, answer, explain
 from symbolic.events import Event, Finished, Progress
 from symbolic.remote.pool import Pool
 from symbolic.remote.workers import LocalCrew
-from symbolic.search import Cancelled, Reachable, explore
-from symbolic.wire.codec import WireError, conform, decode, encode
+from symbolic.search import Cancelled, Reachable, Visit, explore
+from symbolic.wire.codec import decode, encode
 from symbolic.wire.frames import Deframer, frame
 from symbolic.wire.sockets import Refusal
 
@@ -47,10 +46,11 @@ class _Monitor:
     """The search's link to the supervisor, whose commands a thread of its own takes in."""
 
     def __init__(self, channel: socket.socket, folder: Path) -> None:
-        self.questions: SimpleQueue[Question] = SimpleQueue()
+        self.desk = Desk(self._send_encoded)
         self.finished: Finished | None = None
         """Held back until the workers have gone, since a client may then end us at once."""
         self._channel = channel
+        self._sending = threading.Lock()
         self._folder = folder
         self._searching_thread = threading.get_ident()
         self._paused = False
@@ -70,25 +70,39 @@ class _Monitor:
             self.send(event)
 
     def send(self, record: tuple[object, ...]) -> None:
-        before, self._interruptible = self._interruptible, False
-        with suppress(ConnectionError):
-            self._channel.sendall(frame(encode(record)))
-        self._interruptible = before
+        with self.interruptible(False):
+            self._send_encoded(encode(record))
 
-    def checkpoint(self) -> None:
-        while self._paused:
+    def checkpoint(self) -> Visit | None:
+        if self.desk.in_snapshot:
+            return None
+        while self._paused and not self._owes_an_answer:
             time.sleep(0.02)
         if self._reason is not None:
             self._interruptible = False
             raise Cancelled(self._reason)
+        return self._visit if self._owes_an_answer else None
 
     @contextmanager
-    def interruptible(self) -> Iterator[None]:
-        self._interruptible = True
+    def interruptible(self, allowed: bool = True) -> Iterator[None]:
+        before, self._interruptible = self._interruptible, allowed
         try:
             yield
         finally:
-            self._interruptible = False
+            self._interruptible = before
+
+    @property
+    def _owes_an_answer(self) -> bool:
+        return not self.finished and self.desk.is_due
+
+    def _visit(self, reachable: Reachable) -> None:
+        with self.interruptible(False):
+            self.desk.answer_from_snapshot(reachable)
+
+    def _send_encoded(self, message: bytes) -> None:
+        if not self.desk.in_snapshot:
+            with self._sending, suppress(ConnectionError):
+                self._channel.sendall(frame(message))
 
     def _interrupt(self, *_: object) -> None:
         if self._interruptible:
@@ -99,21 +113,27 @@ class _Monitor:
         try:
             while data := self._channel.recv(1 << 16):
                 for message in deframer.feed(data):
-                    self._obey(decode(message, Cancel | Pause | Question))
+                    self._obey(decode(message, Command))
         finally:
             # The supervisor was killed, or it would have ended us first.
             shutil.rmtree(self._folder, ignore_errors=True)
             os.killpg(0, signal.SIGKILL)
 
-    def _obey(self, command: Cancel | Pause | Question) -> None:
-        self._paused = isinstance(command, Pause) and command.paused
-        if isinstance(command, Question):
-            self._reason = None
-            self.questions.put(command)
-        elif isinstance(command, Cancel):
-            self._reason = command.reason
-            time.sleep(_GRACE)
-            signal.pthread_kill(self._searching_thread, signal.SIGUSR1)
+    def _obey(self, command: Command) -> None:
+        match command:
+            case Pause():
+                self._paused = command.paused
+            case Question():
+                if self.finished:
+                    self._paused, self._reason = False, None
+                self.desk.put(command)
+            case Withdraw():
+                self.desk.withdraw(waiting_too=not self.finished)
+            case Cancel():
+                self._paused, self._reason = False, command.reason
+                self.desk.withdraw(waiting_too=False)
+                time.sleep(_GRACE)
+                signal.pthread_kill(self._searching_thread, signal.SIGUSR1)
 
 
 def search(job: Job, channel: socket.socket, folder: Path) -> None:
@@ -127,46 +147,26 @@ def search(job: Job, channel: socket.socket, folder: Path) -> None:
         with monitor.interruptible():
             reachable = _explore(job, monitor, folder)
     except (Exception, Cancelled) as error:
-        monitor.finished = monitor.finished or Finished(False, _explain(error), [])
+        monitor.finished = monitor.finished or Finished(False, explain(error), [])
     monitor.send(monitor.finished or Finished(False, "the search gave no verdict", []))
     while True:
-        question = monitor.questions.get()
+        question = monitor.desk.take()
         try:
             with monitor.interruptible():
-                answer = Answer(_answer(reachable, question))
-            monitor.send(answer)
+                reply = answer(reachable, question)
+            monitor.send(reply)
         except (Exception, Cancelled) as error:
-            monitor.send(Refusal(_explain(error)))
+            monitor.send(Refusal(explain(error)))
 
 
 def _explore(job: Job, monitor: _Monitor, folder: Path) -> Reachable:
     model = job.opener()
     if not isinstance(model, _Distributed):
-        model = Pool(model, LocalCrew(model, folder, job.limits.workers))
+        model = monitor.desk.pool = Pool(model, LocalCrew(model, folder, job.limits.workers))
     try:
         return explore(model, job.options, monitor)
     finally:
         model.release()
-
-
-def _answer(reachable: Reachable | None, question: Question) -> Any:
-    method = getattr(Reachable, question.method, None)
-    if reachable is None:
-        raise ValueError("the search has left no states to ask about")
-    if question.method.startswith("_") or not callable(method):
-        raise ValueError("there is no such question")
-    hints = [hint for name, hint in get_type_hints(method).items() if name != "return"]
-    return method(reachable, *map(conform, question.arguments, hints))
-
-
-def _explain(error: BaseException) -> str:
-    if isinstance(error, MemoryError):
-        return "out of memory"
-    if isinstance(error, Cancelled | ValueError | OSError | WireError):
-        return str(error)
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    where = f"{os.path.basename(place.filename)}:{place.lineno}"
-    return f"the engine failed: {error} ({type(error).__name__} at {where})"
 
 
 def _peak_memory() -> int:

@@ -18,6 +18,7 @@ from symbolic.engine.journal import Journal
 from symbolic.engine.messages import (
     Answer,
     Cancel,
+    Command,
     Fetch,
     Introduce,
     Job,
@@ -25,6 +26,7 @@ from symbolic.engine.messages import (
     Pause,
     Question,
     Ready,
+    Withdraw,
 )
 from symbolic.engine.records import Summary, create_record, write_summary
 from symbolic.engine.watch import TICK, Watch
@@ -85,7 +87,7 @@ class _Searcher:
         with suppress(OSError):
             os.setpgid(pid, pid)
 
-    def send(self, command: Cancel | Pause | Question) -> None:
+    def send(self, command: Command) -> None:
         with suppress(OSError):
             self.channel.sendall(frame(encode(command)))
 
@@ -203,11 +205,13 @@ class _Supervisor:
         if messages is None:
             self._bury_searcher()
         for message in messages or ():
-            if self._summary.finished:
-                self._listener.send(self._asking.popleft(), decode(message, Answer | Refusal))
-                self._disarm()
+            record = decode(message, Event | Answer | Refusal)
+            if isinstance(record, Answer | Refusal):
+                self._listener.send(self._asking.popleft(), record)
+                if self._summary.finished:
+                    self._disarm()
             else:
-                self._take_event(decode(message, Event), message)
+                self._take_event(record, message)
 
     def _take_event(self, event: Event, message: bytes) -> None:
         """Of Progress only the latest is kept: a run of weeks would fill the disk with them."""
@@ -268,7 +272,7 @@ class _Supervisor:
                 self._save_at = math.inf
 
     def _hear_client(self) -> None:
-        client, request = self._listener.receive(Introduce | Fetch | Cancel | Pause | Question)
+        client, request = self._listener.receive(Introduce | Fetch | Command)
         match request:
             case Introduce():
                 self._listener.send(client, self._summary.about)
@@ -278,8 +282,10 @@ class _Supervisor:
                 self._cancel(request.reason or "cancelled")
             case Pause() if not (self._summary.finished or self._reason):
                 self._pause(request.paused)
-            case Question() if not self._summary.finished:
-                self._listener.send(client, Refusal("the search has not finished"))
+            case Withdraw() if self._summary.finished:
+                self._cancel("cancelled")
+            case Withdraw():
+                self._searcher.send(request)
             case Question() if self._searcher.fate:
                 self._listener.send(client, Refusal("the states found went with the engine"))
             case Question():

@@ -125,9 +125,12 @@ class Pool:
     def import_value(self, table: int, data: bytes) -> int:
         return self._model.import_value(table, data)
 
-    def release(self) -> None:
+    def stop_sharing(self) -> None:
         """From now on the local copy does everything."""
         self._sharing = False
+
+    def release(self) -> None:
+        self.stop_sharing()
         while self._workers:
             self._workers.pop().close()
         self._crew.close()

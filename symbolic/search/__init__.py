@@ -2,6 +2,6 @@
 
 from symbolic.search.exploration import explore
 from symbolic.search.reachable import Reachable
-from symbolic.search.reporter import Cancelled, Monitor
+from symbolic.search.reporter import Cancelled, Monitor, Visit
 
-__all__ = ["Cancelled", "Monitor", "Reachable", "explore"]
+__all__ = ["Cancelled", "Monitor", "Reachable", "Visit", "explore"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import chain
-from math import inf
 from typing import Generic
 
 from symbolic.events import Finding, SearchOptions
@@ -95,7 +94,7 @@ class Checker(Generic[States]):
     def _path(self, states: States) -> Path:
         if self.space.take_back():
             raise _TakenBack
-        self._oracle.reporter.deadline = inf  # A finding is worth keeping other searches waiting.
+        self._oracle.reporter.deadline = None  # A finding is worth keeping others waiting.
         return self.space.path(states)
 
     def _report(self, path: Path, finding: Finding) -> None:

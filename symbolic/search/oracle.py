@@ -58,7 +58,7 @@ class Oracle:
 
     @contextmanager
     def sharing(self) -> Iterator[None]:
-        """Keep the first answers and the costly ones, which every one of several searches will ask for."""
+        """Keep the first answers and the costly ones, which each of several searches will want."""
         self._room = SHARED_VALUES
         try:
             yield

@@ -21,6 +21,7 @@ from symbolic.search.diagrams import Diagrams
 from symbolic.search.explicit import ExplicitSpace
 from symbolic.search.oracle import Oracle
 from symbolic.search.ordering import Order, choose_order
+from symbolic.search.reachable import Reachable
 from symbolic.search.reporter import Overdue
 from symbolic.search.runner import Runner
 from symbolic.search.space import Space
@@ -61,7 +62,7 @@ class Race:
 
     def run(self) -> None:
         if self._options.strategy != "auto":
-            self._advance(self.shown, inf)
+            self._advance(self.shown)
             return
         with self._oracle.sharing():
             runners = [Runner(lambda: self.shown)]
@@ -123,24 +124,31 @@ class Race:
     def _give(self, runner: Runner, seconds: float) -> Runner:
         space, reporter, oracle = runner.space, self._reporter, self._oracle
         began, learned, spared = reporter.clock(), oracle.seconds, oracle.spared
-        reporter.deadline = began + max(PATIENCE, 4 * runner.seconds)
         try:
-            self._advance(space, began + seconds)
-        except Overdue:
-            pass
+            self._advance(space, began + seconds, began + max(PATIENCE, 4 * runner.seconds))
         except Found:
             self._show(space)
             raise
-        finally:
-            reporter.deadline = inf
         runner.account(reporter.clock() - began, oracle.seconds - learned, oracle.spared - spared)
         return runner
 
-    def _advance(self, space: Space[Any], until: float) -> None:
-        step, pulse = Checker(space, self._options).step, self._reporter.pulse
+    def _advance(self, space: Space[Any], until: float = inf, deadline: float = inf) -> None:
+        """No round starts after `until`, and none goes on after `deadline`."""
+        step, reporter = Checker(space, self._options).step, self._reporter
         while not space.done:
-            step()
-            if pulse() >= until:
+            reporter.deadline = deadline
+            try:
+                step()
+            except Overdue:
+                pass
+            finally:
+                reporter.deadline = None
+            now = reporter.pulse()
+            while reporter.visit:
+                reporter.visit(Reachable(self.shown))
+                reporter.next_pulse = 0.0  # A pause goes on at once.
+                reporter.pulse()
+            if now >= until:
                 break
 
     @cached_property

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import weakref
+from collections.abc import Callable
 from itertools import accumulate, islice
 from time import perf_counter
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from symbolic.events import Event, Finding, Finished, Level, Levels, OperationFigures, Progress
 
+if TYPE_CHECKING:
+    from symbolic.search.reachable import Reachable
+
 CHECKPOINT_SECONDS = 0.01
 PROGRESS_SECONDS = 0.1
-LEVELS_PER_EVENT = 10_000
+LEVELS_PER_EVENT = 2_000
 
 
 class Cancelled(BaseException):
@@ -23,14 +27,20 @@ class Cancelled(BaseException):
 
 
 class Overdue(BaseException):
-    """A step has run past `Reporter.deadline`. It can be taken again."""
+    """A round has run past `Reporter.deadline`, or keeps a visit waiting. It can start again."""
+
+
+Visit = Callable[["Reachable"], None]
 
 
 class Monitor(Protocol):
     def emit(self, event: Event) -> None: ...
 
-    def checkpoint(self) -> None:
-        """Called at least every 100 ms. It may block, which is a pause, or raise Cancelled."""
+    def checkpoint(self) -> Visit | None:
+        """Called at least every 100 ms. It may block, which is a pause, or raise Cancelled.
+
+        A visit that it keeps returning is called between two rounds, with the states so far.
+        """
 
 
 class History:
@@ -66,7 +76,9 @@ class Reporter:
         self.seconds = [0.0] * operations
         self.reported: set[str] = set()
         """The kinds of the findings so far."""
-        self.deadline = float("inf")
+        self.deadline: float | None = None
+        """None while the work at hand must not be broken off."""
+        self.visit: Visit | None = None
         self.next_pulse = 0.0
         self._monitor = monitor
         self._origin = perf_counter()
@@ -88,11 +100,11 @@ class Reporter:
             self._send_progress()
             now = perf_counter()
         try:
-            self._monitor.checkpoint()
+            self.visit = self._monitor.checkpoint()
         finally:
             self._origin += perf_counter() - now
         self.next_pulse = perf_counter() + CHECKPOINT_SECONDS
-        if self.clock() > self.deadline:
+        if self.deadline is not None and (self.visit or self.clock() > self.deadline):
             raise Overdue
         return self.clock()
 
@@ -110,7 +122,6 @@ class Reporter:
     def finish(self, finished: Finished) -> None:
         self._send_progress()
         self._subject = None
-        self.deadline = float("inf")
         self._monitor.emit(finished)
 
     def _send_levels(self) -> None:

@@ -2,13 +2,14 @@ import os
 import signal
 import sys
 import threading
+from contextlib import contextmanager
 from functools import partial
 
 import psutil
 import pytest
 
 from symbolic.engine import EngineError, Limits, start
-from symbolic.events import Finding, Levels, Progress, SearchOptions
+from symbolic.events import STRATEGIES, Finding, Levels, Progress, SearchOptions
 from symbolic.processes import fork
 from symbolic.search import Reachable
 from tests.symbolic.toys import Counters, descendants, living, outcome, slow, spin, wait_for
@@ -97,26 +98,71 @@ def test_the_finished_set_answers_questions():
         run.ask(Reachable.enabling)
 
 
+@contextmanager
+def repeating(command):
+    """Another thread keeps giving the command, as there is no telling when a question has begun."""
+    done = threading.Event()
+    thread = threading.Thread(target=wait_for, args=[lambda: command() or done.is_set()])
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
 def test_an_endless_question_can_be_cancelled():
     with start(partial(Counters, 3, 4), BFS) as run:
         outcome(run)
-        answered = threading.Event()
-        canceller = threading.Thread(
-            target=wait_for, args=[lambda: run.cancel("enough") or answered.is_set()]
-        )
-        canceller.start()
-        with pytest.raises(ValueError, match="enough"):
+        with repeating(lambda: run.cancel("enough")), pytest.raises(ValueError, match="enough"):
             run.ask(Reachable.satisfying, "endless")
-        answered.set()
-        canceller.join()
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_questions_during_a_search_leave_its_result_as_it_is(strategy):
+    options = SearchOptions(strategy, deadlock=True)
+    with start(partial(Counters, 25, 25, slow), options, Limits(workers=2)) as run:
+        wait_for_levels(run)
+        run.pause()
+        wait_for(lambda: not run.poll(0.4))
+        matches = run.ask(Reachable.satisfying, "0")
+        assert matches.states > 0
+        assert matches.trace[-1].state["x"] == "0"
+        with pytest.raises(ValueError, match="x is not a number"):
+            run.ask(Reachable.satisfying, "x")
+        with repeating(run.withdraw), pytest.raises(ValueError, match="cancelled"):
+            run.ask(Reachable.satisfying, "endless")
+        run.resume()
+        events = list(run)
+    assert [event.kind for event in events if isinstance(event, Finding)] == ["deadlock"]
+    assert (events[-2].states, events[-1].complete) == (625, True)
+
+
+def test_a_running_search_answers_and_goes_on():
+    with start(ENDLESS, BFS) as run:
+        counts = [run.ask(Reachable.enabling)["right"]]
+        wait_for(lambda: run.ask(Reachable.enabling)["right"] > counts[0])
+        assert run.finished is None
+
+
+def test_a_model_that_lives_elsewhere_takes_questions_only_after_its_search(patient):
+    class Elsewhere(Counters):
+        def release(self):
+            pass
+
+    with start(partial(Elsewhere, 10**9, 1, slow), BFS) as run:
+        with pytest.raises(ValueError, match="the search has not finished"):
+            run.ask(Reachable.enabling)
+        run.cancel()
+        assert outcome(run)[1].states == run.ask(Reachable.enabling)["right"]
 
 
 def test_a_paused_search_stands_still_until_it_is_resumed():
     with start(ENDLESS, BFS) as run:
         wait_for_levels(run)
-        with pytest.raises(ValueError, match="not finished"):
-            run.ask(Reachable.enabling)
         run.pause()
+        wait_for(lambda: not run.poll(0.4))
+        assert run.ask(Reachable.enabling)["right"] > 0
         wait_for(lambda: not run.poll(0.4))
         run.resume()
         wait_for_levels(run)
