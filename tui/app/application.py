@@ -182,7 +182,10 @@ class Application(App[None], inherit_bindings=False):
         self._themes, problems = load_themes()
         if problems:
             self.workspace.complain("  ".join(problems))
-        self.open(Chooser("Theme", [choice._replace(group="") for choice in self.theme_choices()]))
+        choices = [choice._replace(group="") for choice in self.theme_choices()]
+        chooser = Chooser("Theme", choices)
+        chooser.body.seek(next((choice for choice in choices if choice.aside), None))
+        self.open(chooser)
 
     def _use_theme(self, name: str) -> None:
         self.look = Look(self._themes[name], self.look.ascii_only)

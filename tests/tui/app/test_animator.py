@@ -147,6 +147,13 @@ def test_a_long_formula_is_wrapped_under_the_cursor_and_in_the_source(start):
     user.sees("= 0", within="Watches")
 
 
+def test_a_violation_comes_into_view_wherever_the_pane_was_left(start):
+    conjuncts = " & ".join(f"x < {n}" for n in range(1, 30))
+    user = start(machine("up = x := x + 1", invariant=f"x : NAT & {conjuncts}"))
+    user.press("enter", "6", "G", "1", "enter")
+    user.sees("✗ x < 1 x = 1", within="Invariant")
+
+
 def test_a_click_below_a_wrapped_row_selects_what_is_under_it(start):
     user = start(machine(f"a = SELECT {LONG} > 0 THEN skip END; b = SELECT x = 7 THEN skip END"))
     user.press("enter")

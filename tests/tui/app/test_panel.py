@@ -75,6 +75,8 @@ def test_a_goal_and_an_action_are_chosen_in_the_options(start):
     user.sees("[x] action a state in which drain is enabled")
     user.press("enter", "z")
     user.sees("✓ complete", "✗ goal at step 3", "✗ action at step 3")
+    user.press("z", "g", "enter")
+    user.sees("This state has the finding (goal).", "Goal ▾ ✓ card(open) = 2")
     user.press("S", "G", "k", "k", "space", "k", "space")
     user.sees("[x] goal", "[ ] predicate", "[ ] action")
 
@@ -84,7 +86,7 @@ def test_the_matrix_names_the_operations_of_the_selected_row(start, tank):
     user.press("s")
     user.sees("✓ complete")
     user.press("7", "j")
-    user.sees("4 5 6 7 Matrix 8", "open: + unlock")
+    user.sees("4 5 6 7 Matrix 8", "open is updated by unlock")
 
 
 def test_a_search_is_paused_and_stopped_while_the_animator_goes_on(start, endless):

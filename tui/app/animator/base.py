@@ -16,11 +16,13 @@ from tui.app.animator.highlight import highlighted
 from tui.app.animator.values import SHOWN_CHARACTERS, Entry, Item, parts
 from tui.app.evaluator import Missing
 from tui.app.session import Session
-from tui.app.widgets.pane import Pane
+from tui.app.widgets.pane import Pane, Row
 from tui.app.widgets.tree import PAGE, Node, TreePane, absence, remark
 
 MARKS = {True: Text("✓ ", "holds"), False: Text("✗ ", "violated"), None: Text("? ", "warning")}
 """For a predicate that is true, false or without a value."""
+LEGIBLE = 24
+"""The columns that a long value needs for its first elements and its size."""
 
 
 class AnimatorPane(Pane):
@@ -41,6 +43,23 @@ def _opened(explanation: Explanation) -> tuple[str, list[_Part]]:
 
 
 class AnimatorTree(AnimatorPane, TreePane):
+    _shown: State | None = None
+
+    def notable(self, row: Row) -> bool:
+        """Whether a row is to be brought into view after a step."""
+        return False
+
+    def place_cursor(self) -> None:
+        """What the user is reading here stays where it is."""
+        super().place_cursor()
+        if self._shown is self.session.state or self.active:
+            self._shown = self.session.state
+        elif notable := self.find(self.notable):
+            self._shown = self.session.state
+            self.select(notable[-1])
+            self.show_parts()
+            self.select(notable[0])
+
     def value_nodes(self, entries: Sequence[Entry], indent: int = 0) -> Iterator[Node]:
         """A table of names and values, in which compound values open."""
         longest = max((len(entry.item.name) for entry in entries), default=0)
@@ -49,11 +68,12 @@ class AnimatorTree(AnimatorPane, TreePane):
 
     def _value_node(self, entry: Entry, width: int, indent: int) -> Node:
         item = entry.item
-        name = item.name and f"{item.name:{width}} {'↦ ' if indent else ' '}"
-        label = Text.assemble(_mark(entry), (name, "changed" * entry.changed))
+        label = _label(entry, width, indent)
+        room = self.columns - indent - 2
+        if len(label) + min(len(entry.value), LEGIBLE) > room:
+            label = _label(entry, 0, indent)  # More of the value is worth a ragged column.
         text, tail, size = label + entry.value, entry.change, ""
-        room = self.columns - indent - 2 - len(label)
-        if len(entry.value) > room:
+        if len(text) > room:
             if len(item.name) > width:  # So long a name leaves no room beside it.
                 text, tail = label, Text("  ").join([entry.value, entry.change])
             elif isinstance(item.value, frozenset):
@@ -125,6 +145,11 @@ def _without_witness(formula: Formula) -> str:
     if formula.op is Op.FORALL:
         return f"true for every {names}"
     return f"true for no {names}" if formula.op is Op.EXISTS else f"over all {names}"
+
+
+def _label(entry: Entry, width: int, indent: int) -> Text:
+    name = entry.item.name and f"{entry.item.name.ljust(width)} {'↦ ' if indent else ' '}"
+    return Text.assemble(_mark(entry), (name, "changed" * entry.changed))
 
 
 def _mark(entry: Entry) -> Text:

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from bcore.animation.animator import Verdict
+from bcore.animation.animator import Animator, State, Verdict
 from bcore.model.machine import Condition
 from tui.app.animator.base import AnimatorTree, formula_text
 from tui.app.evaluator import Missing
+from tui.app.widgets.pane import Row
 from tui.app.widgets.tree import Node, absence, remark
 
 
@@ -27,6 +28,9 @@ class InvariantPane(AnimatorTree):
         ?  Without a value: it is not well-defined here, or could not be decided.
     """
 
+    def notable(self, row: Row) -> bool:
+        return row.item is True
+
     def nodes(self) -> Iterator[Node]:
         session = self.session
         machine, state = session.machine, session.state
@@ -39,12 +43,16 @@ class InvariantPane(AnimatorTree):
         if machine.assertions:
             yield remark("Theorems" if machine.event_b else "Assertions", "heading")
             yield from self._conjuncts(session.assertions(state))
-        if machine.goal:
+        goal = self.workspace.plan.checklist.goal
+        typed = goal if isinstance(goal, str) else None
+        if typed or machine.goal:
             yield remark("Goal", "heading")
-            goal = self.workspace.evaluator.lookup(
-                "the goal", session.animator.verdict, Condition(machine.goal), state
+            found = self.workspace.evaluator.lookup(
+                "the goal", _goal, session.animator, typed, state
             )
-            yield absence(goal) if isinstance(goal, Missing) else self._conjunct(goal, False)
+            yield (
+                absence(found) if isinstance(found, Missing) else self._conjunct(found, found.holds)
+            )
 
     def note(self) -> str:
         verdicts = self.session.invariants(self.session.state)
@@ -70,4 +78,11 @@ class InvariantPane(AnimatorTree):
             yield from self.formula_parts(predicate, self.session.state, open)
 
         key = (predicate, verdict.holds)
-        return Node(key, text, Text(shown, "muted"), below, open, span=predicate.span)
+        return Node(key, text, Text(shown, "muted"), below, open, item=open, span=predicate.span)
+
+
+def _goal(animator: Animator, typed: str | None, state: State) -> Verdict:
+    """One that was typed for the search takes the place of the machine's own."""
+    goal = animator.read(typed) if typed else animator.machine.goal
+    assert goal
+    return animator.verdict(Condition(goal), state)

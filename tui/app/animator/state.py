@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from bcore.animation.animator import State
 from tui.app.animator.base import AnimatorTree
 from tui.app.animator.values import Entry, entries
 from tui.app.evaluator import Missing
 from tui.app.widgets.filtering import Filtered
+from tui.app.widgets.pane import Row
 from tui.app.widgets.tree import PAGE, Node, absence, remark
 
 
@@ -30,17 +30,8 @@ class StatePane(AnimatorTree, Filtered):
         card  The size of a set that is too long for its line.
     """
 
-    _shown: State | None = None
-
-    def place_cursor(self) -> None:
-        """After a step, bring what it changed into view, unless the user is reading here."""
-        super().place_cursor()
-        if self._shown is self.session.state or self.active:
-            self._shown = self.session.state
-        elif changed := self.find(lambda row: isinstance(row.item, Entry) and row.item.changed):
-            self._shown = self.session.state
-            self.select(changed[-1])
-            self.select(changed[0])
+    def notable(self, row: Row) -> bool:
+        return isinstance(row.item, Entry) and row.item.changed
 
     def note(self) -> Text | str:
         found = self._entries()

@@ -9,10 +9,11 @@ from rich.text import Text
 from symbolic.events import TraceStep
 from tui.app.panel.search import Search
 from tui.app.plan import NO_ANIMATOR
-from tui.app.widgets.pane import Pane
+from tui.app.widgets.pane import Pane, Row
 from tui.hunt import ProbHunt
 
 NO_LEVEL = "No level has been finished."
+SHORTEST_BAR = 6
 
 
 class PanelPane(Pane):
@@ -36,6 +37,11 @@ class PanelPane(Pane):
         """Figures at the right of their columns, after a name that takes the rest."""
         figures = "".join(cell.rjust(width + 1) for cell, width in zip(cells, widths, strict=True))
         return Text.assemble(self.look.fit(name, self.columns - len(figures)), figures, style=role)
+
+
+def named_row(line: Text, name: str) -> Row:
+    """Where the line has had to cut the name short, selecting it gives the whole name."""
+    return Row(line, name, detail="" if line.plain.startswith(name) else name)
 
 
 def bar(part: int, whole: int, width: int) -> str:

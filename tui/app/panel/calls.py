@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from rich.text import Text
 
-from tui.app.panel.base import PanelPane, bar
+from tui.app.panel.base import SHORTEST_BAR, PanelPane, bar, named_row
 from tui.app.widgets.pane import Row
 from tui.app.words import duration, factor, number
 
 _TITLES = ("calls", "reuse", "time")
-SHORTEST_BAR = 6
+CRAMPED = 45
 
 
 class CallsPane(PanelPane):
@@ -30,10 +30,11 @@ class CallsPane(PanelPane):
         """The figures of each operation, and the widths of their columns."""
         progress = self.search.progress
         table: list[tuple[str, ...]] = [
-            (number(calls, 9), factor(progress.expanded, calls), duration(seconds))
+            (number(calls, 9), factor(progress.expanded, calls), _time(seconds))
             for calls, seconds in progress.operations
         ]
-        return table, [max(map(len, column)) + 1 for column in zip(_TITLES, *table, strict=True)]
+        gap = self.columns > CRAMPED
+        return table, [max(map(len, column)) + gap for column in zip(_TITLES, *table, strict=True)]
 
     def heading(self) -> list[Text]:
         return [self.table_line("operation", _TITLES, self._table()[1], "muted")]
@@ -50,8 +51,12 @@ class CallsPane(PanelPane):
         for name, (calls, _), cells in zip(started.operations, costs, table, strict=False):
             share = bar(calls, most, room) if room >= SHORTEST_BAR else ""
             label = Text.assemble(name, (share and " " * (names + 2 - len(name)) + share, "reused"))
-            rows.append(Row(self.table_line(label, cells, widths)))
+            rows.append(named_row(self.table_line(label, cells, widths), name))
         return rows
 
     def note(self) -> str:
         return f"explicit: {number(self.search.progress.expanded, 11)} calls each"
+
+
+def _time(seconds: float) -> str:
+    return f"{1000 * seconds:.0f} ms" if seconds < 1 else duration(seconds)

@@ -18,6 +18,7 @@ _CELLS = {
     (False, True): ("w", "frontier"),
     (True, True): ("+", "changed"),
 }
+_ACCESSES = {(True, True): "updated", (False, True): "overwritten", (True, False): "read"}
 
 
 class MatrixPane(PanelPane, Shifting):
@@ -86,8 +87,8 @@ def _users(started: Started, variable: str) -> Text:
     for operation, (reads, writes) in zip(started.operations, started.matrix, strict=False):
         users[variable in reads, variable in writes].append(operation)
     groups = (
-        Text.assemble(_CELLS[access], " ", (", ".join(users[access]), "muted"))
-        for access in ((True, True), (False, True), (True, False))
+        Text.assemble((f"{words} by ", _CELLS[access][1]), ", ".join(users[access]))
+        for access, words in _ACCESSES.items()
         if users[access]
     )
-    return Text("  ").join([Text(f"{variable}:"), *groups])
+    return Text.assemble(f"{variable} is ", Text("; ").join(groups) or "not used")

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from rich.text import Text
 
-from tui.app.panel.base import PanelPane, bar
+from tui.app.panel.base import SHORTEST_BAR, PanelPane, bar, named_row
 from tui.app.widgets.pane import Row
 from tui.app.words import number
-
-COUNT = 9
 
 
 class NodesPane(PanelPane):
@@ -25,18 +23,16 @@ class NodesPane(PanelPane):
             reason = "There is no diagram yet." if self.search.symbolic else ""
             return self.hint(reason or "An explicit search builds no diagram.")
         counts = sorted(kernel.nodes_by_variable.items(), key=lambda pair: -pair[1])
-        names = min(max(len(name) for name, _ in counts), self.columns // 2)
-        width = self.columns - names - COUNT - 2
-        return [
-            Row(
-                Text.assemble(
-                    self.look.fit(name, names),
-                    f" {number(count, COUNT):>{COUNT}} ",
-                    (bar(count, counts[0][1], width), "nodes"),
-                )
-            )
-            for name, count in counts
-        ]
+        most = counts[0][1]
+        digits = len(number(most))
+        names = min(max(len(name) for name, _ in counts), self.columns - digits - 2 - SHORTEST_BAR)
+        width = self.columns - names - digits - 2
+
+        def line(name: str, count: int) -> Text:
+            share = (bar(count, most, width), "nodes")
+            return Text.assemble(self.look.fit(name, names), f" {number(count):>{digits}} ", share)
+
+        return [named_row(line(name, count), name) for name, count in counts]
 
     def note(self) -> str:
         return "nodes of the visited set"

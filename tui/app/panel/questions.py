@@ -72,7 +72,7 @@ class QuestionsPane(PanelPane, TreePane):
         total = f" of {number(self.search.states)} states"
         text = Text.assemble((number(matches.states), "changed"), total)
         hint = Text("Enter shows one" if matches.trace else "", "muted")
-        yield Node(ANSWER, text, hint, open=True, item=matches.trace)
+        yield Node(ANSWER, text, tail=hint, item=matches.trace)
 
     def _enabling(self, counts: dict[str, int]) -> Iterator[Node]:
         for name, count in sorted(counts.items(), key=lambda pair: pair[1] > 0):

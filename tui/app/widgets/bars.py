@@ -42,7 +42,7 @@ class StatusLine(Canvas):
                 facts.append(Text("✗ deadlock", "violated"))
         left = Text("  ").join(facts)
         name = session.machine.name if session else workspace.plan.path.name or "bscope"
-        right = self._search(spare=width - len(name) - left.cell_len - 6)
+        right = self._search(spare=width - len(name) - left.cell_len - 7)
         room = max(width - left.cell_len - right.cell_len - 6, 8)
         badge = self.look.fit(name, min(room, self.look.width(name)))
         line = Text.assemble((f" {badge.plain} ", "badge"), "  ", left)

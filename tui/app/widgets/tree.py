@@ -63,11 +63,16 @@ class TreePane(Pane):
     def place_cursor(self) -> None:
         """Bring what has just been opened into view, until all of it has been evaluated."""
         super().place_cursor()
-        if self._unfolding and isinstance(path := self.selected.key, tuple):
+        if self._unfolding:
+            self.show_parts()
+            self._unfolding = not self.workspace.evaluator.idle
+
+    def show_parts(self) -> None:
+        """Scroll down to the last part of the selected node, as long as that stays in view."""
+        if isinstance(path := self.selected.key, tuple):
             outside = self.find(lambda row: cast(Path, row.key)[: len(path)] != path)
             end = next((index for index in outside if index > self.cursor), len(self._rows))
             self.top = min(max(self.top, end - self.page), self.cursor)
-        self._unfolding &= not self.workspace.evaluator.idle
 
     def obstacle(self, action: str) -> str:
         return "Nothing is selected." if action == "unfold" and not self.selected.key else ""
