@@ -79,10 +79,12 @@ class ExplicitSpace(Space[list[int]]):
     def _run_ahead(self) -> _Stretch:
         parents: dict[int, int] = {}
         sizes: list[int] = []
-        level, steps, until = self._level, self._steps, self._began + STRETCH_SECONDS
+        level, until = self._level, self._began + STRETCH_SECONDS
+        self._enabled = []
         while True:
             sizes.append(len(level))
-            fresh = self._fresh(enabled_in(steps, level), parents)
+            self._enabled += (enabled := enabled_in(self._steps, level))
+            fresh = self._fresh(enabled, parents)
             parents |= fresh
             level = list(fresh)
             if not 0 < len(level) < NARROW or perf_counter() > until:
@@ -106,7 +108,8 @@ class ExplicitSpace(Space[list[int]]):
                 seen |= keys
 
     def learn(self, batch: list[int]) -> None:
-        self._enabled = enabled_in(self._steps, batch)
+        if not self._ahead:
+            self._enabled = enabled_in(self._steps, batch)
 
     def stuck(self, batch: list[int]) -> list[int]:
         return _unlisted(batch, self._enabled)
