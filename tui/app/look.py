@@ -37,6 +37,8 @@ _MATHEMATICS = {
     "\ue100": "<<->", "\ue101": "<->>", "\ue102": "<<->>", "\ue103": "<+",
 }  # fmt: skip
 _ASCII = _DRAWING | _WORDS | _MATHEMATICS
+_RARE = frozenset("‥⦂")
+"""Few terminal fonts have these either, so they are always spelled out."""
 
 
 class Frozen(NamedTuple):
@@ -83,7 +85,8 @@ class Look:
         return cell_len(plain if self._is_safe(plain) else "".join(map(self._spell, plain)))
 
     def _is_safe(self, plain: str) -> bool:
-        return plain.isprintable() and (not self.ascii_only or plain.isascii())
+        common = plain.isascii() or (not self.ascii_only and _RARE.isdisjoint(plain))
+        return common and plain.isprintable()
 
     def _spelling(self, character: str) -> str:
         if self._is_safe(character):

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 from symbolic.engine import list_runs, stop_run
 from symbolic.events import Finding, Finished, Level, Levels, Progress, Started, TraceStep
 
@@ -105,6 +107,35 @@ def test_a_search_is_paused_and_stopped_while_the_animator_goes_on(start, endles
     user.sees("states so far", "Nothing found so far.")
     user.press("q")
     assert user.app.finished
+
+
+@pytest.mark.parametrize("keys", [(), ("p",)], ids=["running", "paused"])
+def test_a_search_is_questioned_before_it_ends(start, endless, keys):
+    user = start(endless)
+    user.press("s")
+    user.until(lambda: user.workspace.search and len(user.workspace.search.levels) > 9)
+    user.press(*keys, "a")
+    user.enter("n < 7")
+    user.sees("7 so far", "only the states found when asked")
+    user.press("2", "g", "j", "j", "enter")
+    user.sees("step 3", "● n 2 was 1", "paused" if keys else "running")
+    user.press("v", "8", "s")
+    user.sees("! cancelled")
+    user.sees(f"7 of {user.workspace.search.states:,} states", "only the states found so far")
+
+
+def test_cancelling_a_question_leaves_the_search_running(start, endless):
+    user = start(endless)
+    user.press("s")
+    user.until(lambda: user.workspace.search and user.workspace.search.levels)
+    user.press("a")
+    user.enter("!k.(k : 1..10**12 => (k * k + n) mod 7 < 7)")
+    user.sees("Working on a question")
+    user.hit("escape")
+    user.sees("cancelled; Enter asks again")
+    user.press("a")
+    user.enter("n = 0")
+    user.sees("1 so far", "running")
 
 
 def test_a_search_that_is_left_running_is_found_again_in_the_picker(start, endless):

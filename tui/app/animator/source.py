@@ -16,7 +16,7 @@ from tui.app.widgets.pane import LazyRows, Row
 from tui.app.widgets.shifting import SHIFT, Shifting
 
 CONTEXT = 2
-"""Lines that are shown above the place."""
+"""Lines that are shown above the place. They are cut, so that they cannot push it out."""
 
 _listing = lru_cache(8)(Listing)
 
@@ -25,8 +25,10 @@ class SourcePane(AnimatorPane, Shifting):
     TITLE = "Source"
     HELP = """
         The text of the operation, variable or formula that is selected in another pane. A bar in
-        the margin marks its lines, which are wrapped. When you save the model in your editor, it
-        is read again and the history is replayed as far as it still holds.
+        the margin marks its lines. When you save the model in your editor, it is read again and
+        the history is replayed as far as it still holds.
+
+        Long lines are wrapped, unless the text is shifted.
     """
 
     def __init__(self, subject: Callable[[], Span | None]) -> None:
@@ -45,9 +47,8 @@ class SourcePane(AnimatorPane, Shifting):
         if not (self._span and self._span.source.text):
             return self.hint("Select an operation, a variable or a formula to see its text.")
         listing = _listing(self._span.source.text)
-        place = listing.lines[self._lines.start : self._lines.stop]
-        # Blank rows let the end of the file scroll into view even below a wrapped place.
-        spare = sum(2 * len(line) // self.columns for line in place)
+        # Blank rows let the end of the file scroll into view even below wrapped lines.
+        spare = sum(2 * (len(line) // self.columns) for line in listing.lines[-self.page :])
         length = len(listing.lines) + min(spare, self.page - 1)
         return LazyRows(length, partial(self._row, listing, self._span))
 
@@ -81,8 +82,9 @@ class SourcePane(AnimatorPane, Shifting):
         number = (f"{index + 1:{len(str(len(listing.lines)))}}", "focus" if marked else "muted")
         bar = ("▌", "focus") if marked else " "
         code = code[self.shift :]
+        cut = self.shift or self._lines.start - CONTEXT <= index < self._lines.start
         hang = len(number[0]) + 1 + len(code) - len(code.plain.lstrip())
-        return Row(Text.assemble(number, bar, code), hang=hang if marked else None)
+        return Row(Text.assemble(number, bar, code), hang=None if cut else hang)
 
     def place_cursor(self) -> None:
         """There is none: the pane only scrolls."""

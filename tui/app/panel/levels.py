@@ -69,9 +69,7 @@ class LevelsPane(PanelPane):
         self._following = self.cursor >= len(self.search.levels) - 1
 
     def obstacle(self, action: str) -> str:
-        if action == "show_trace" and not (self.search.finished and self.search.levels):
-            return "The states of a level can be opened once the search has ended or is stopped."
-        return ""
+        return NO_LEVEL if action == "show_trace" and not self.search.levels else ""
 
     def action_show_trace(self) -> None:
         level = self.cursor

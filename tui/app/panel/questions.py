@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from tui.app.actions import Action
 from tui.app.animator.highlight import highlighted
 from tui.app.evaluator import CANCELLED, PENDING, Missing
 from tui.app.panel.base import PanelPane
+from tui.app.panel.search import Search
 from tui.app.widgets.tree import Node, TreePane, absence, remark
 from tui.app.words import number
 
@@ -24,18 +26,26 @@ ANSWER = "answer"
 class QuestionsPane(PanelPane, TreePane):
     TITLE = "Ask"
     HELP = """
-        Once the search has ended, the states that it found can be questioned without searching
-        again. Enter asks the selected question, and a asks how many states satisfy a predicate of
-        your own. Enter on such an answer opens a path to one of those states.
+        The states that the search has found can be questioned without searching again. Enter asks
+        the selected question, and a asks how many states satisfy a predicate of your own. Enter on
+        such an answer opens a path to one of those states.
+
+        During the search, an answer is about the states that had been found when you asked. Close
+        and open the question to ask again. When the search ends, that happens by itself.
 
         After a search that is not complete, the answers are about the states found so far.
     """
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._search: Search | None = None
+        self._times_asked: Counter[Hashable] = Counter()
+
     def nodes(self) -> Iterator[Node]:
         search = self.search
-        if not search.finished:
-            yield remark("The states can be questioned once the search has ended or is stopped.")
-            return
+        if search is not self._search:
+            self._search = search
+            self.opened.clear()  # Or a search would be questioned as soon as it starts.
         for text in reversed(search.questions):
             below = partial(self._answer, self._matches, Reachable.satisfying, text)
             yield Node(text, highlighted(text), "", below, open=True)
@@ -50,18 +60,23 @@ class QuestionsPane(PanelPane, TreePane):
     def ask(self, predicate: str) -> None:
         questions = self.search.questions
         questions[:] = [*(other for other in questions if other != predicate), predicate]
+        self._times_asked[predicate,] += 1
+        self.opened[predicate,] = True
         self.seek((predicate, ANSWER))
 
     def note(self) -> Text | str:
         finished = self.search.finished
-        partly = finished and not finished.complete
-        return Text("only the states found so far", "warning") if partly else ""
+        if not finished:
+            return Text("only the states found when asked", "warning")
+        return "" if finished.complete else Text("only the states found so far", "warning")
 
     def _answer(
         self, show: Callable[[Any], Iterable[Node]], question: Callable[..., Any], *arguments: str
     ) -> Iterable[Node]:
+        search = self.search
+        occasion = None if search.finished else self._times_asked[arguments or (question,)]
         answer = self.workspace.evaluator.lookup(
-            "a question", self.search.ask, question, *arguments
+            "a question", _ask, search, occasion, question, *arguments
         )
         if answer in (PENDING, CANCELLED):
             words = answer.reason + "; Enter asks again" * (answer is CANCELLED)
@@ -69,14 +84,20 @@ class QuestionsPane(PanelPane, TreePane):
         return [absence(answer)] if isinstance(answer, Missing) else show(answer)
 
     def _matches(self, matches: Matches) -> Iterator[Node]:
-        total = f" of {number(self.search.states)} states"
+        total = f" of {number(self.search.states)} states" if self.search.finished else " so far"
         text = Text.assemble((number(matches.states), "changed"), total)
         hint = Text("Enter shows one" if matches.trace else "", "muted")
         yield Node(ANSWER, text, tail=hint, item=matches.trace)
 
     def _enabling(self, counts: dict[str, int]) -> Iterator[Node]:
+        finished = self.search.finished
+        never = (
+            Text("never", "violated")
+            if finished and finished.complete
+            else Text("not yet", "warning")
+        )
         for name, count in sorted(counts.items(), key=lambda pair: pair[1] > 0):
-            yield Node(name, name, Text(number(count)) if count else Text("never", "violated"))
+            yield Node(name, name, Text(number(count)) if count else never)
 
     def label(self, action: Action) -> str:
         if action.id != "unfold":
@@ -90,7 +111,15 @@ class QuestionsPane(PanelPane, TreePane):
         elif trace:
             self.open_trace("the path", lambda: trace)
         else:
+            self._times_asked[self.selected.key] += 1
             super().action_unfold()
+
+
+def _ask(
+    search: Search, occasion: int | None, question: Callable[..., Any], *arguments: str
+) -> Any:
+    """The answer is remembered for as long as the occasion stays the same."""
+    return search.ask(question, *arguments)
 
 
 def _values(variables: list[Values]) -> Iterator[Node]:

@@ -113,7 +113,7 @@ class Search:
     def ask(self, question: Callable[..., T], *arguments: object) -> T:
         """Put a question to the reachable set. It blocks, so it is for the evaluator."""
         if not self._run:
-            raise ValueError("the search did not start")
+            raise ValueError("the search has not started")
         answer = self._asker.submit(self._run.ask, question, *arguments)
         try:
             # In short waits, between which the evaluator can interrupt us.
@@ -121,7 +121,7 @@ class Search:
                 pass
         finally:
             if not (answer.done() or answer.cancel()):
-                self._run.cancel()
+                self._run.withdraw()
         return answer.result()
 
     def toggle_pause(self) -> None:

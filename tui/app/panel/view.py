@@ -51,8 +51,6 @@ class PanelView(View):
             return "This is the first search of this model."
         if action == "ask" and not search.animator:
             return "ProB evaluates this model, so no predicate of yours can be read."
-        if action == "ask" and not search.finished:
-            return "The states can be questioned once the search has ended or is stopped."
         return ""
 
     def label(self, action: Action) -> str:
@@ -92,10 +90,8 @@ class PanelView(View):
             about = "every state and step of a small model, as DOT"
             graph = partial(state_graph_dot, search.animator)
             choices.append(self._export("State graph", about, ".dot", graph))
-        if search.finished:
-            about = "the visited set as a decision diagram, as DOT"
-            diagram = partial(_diagram, search)
-            choices.append(self._export("Diagram", about, "-ldd.dot", diagram))
+        about = "the visited set as a decision diagram, as DOT"
+        choices.append(self._export("Diagram", about, "-ldd.dot", partial(_diagram, search)))
         self.application.open(Chooser("Export", choices))
 
     def _export(self, name: str, about: str, suffix: str, content: Callable[[], str]) -> Choice:

@@ -136,7 +136,8 @@ class Chooser(Dialog):
     ) -> None:
         self._choices = list(choices)
         groups = {choice.group for choice in self._choices if choice.group}
-        lines = self.LINES if typed else len(self._choices) + len(groups)
+        spare = bool(groups)  # For the selected choice to wrap into.
+        lines = self.LINES if typed else len(self._choices) + len(groups) + spare
         super().__init__(caption, verb, lines, "" if typed else None)
 
     def choices(self) -> list[Choice]:

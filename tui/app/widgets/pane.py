@@ -161,16 +161,20 @@ class Pane(Canvas, Responder, can_focus=True):
         self._step(-1)
 
     def action_page_down(self) -> None:
-        self._leap(self.page)
+        self._leap(self._rows_in_view)
 
     def action_page_up(self) -> None:
-        self._leap(-self.page)
+        self._leap(-self._rows_in_view)
 
     def action_top(self) -> None:
         self._leap(-len(self._rows))
 
     def action_bottom(self) -> None:
         self._leap(len(self._rows))
+
+    @property
+    def _rows_in_view(self) -> int:
+        return len(set(self._row_of_line.values()))
 
     def _step(self, direction: int) -> None:
         """Go to the next stop, or scroll towards it if it is far out of view."""

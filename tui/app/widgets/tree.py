@@ -48,7 +48,8 @@ class TreePane(Pane):
 
     def __init__(self) -> None:
         super().__init__()
-        self._opened: dict[Path, bool] = {}
+        self.opened: dict[Path, bool] = {}
+        """What the user has opened or closed."""
         self._open_now: set[Path] = set()
         self._limits: dict[Path, int] = {}
         self._unfolding = False
@@ -84,7 +85,7 @@ class TreePane(Pane):
             self._limits[path[:-1]] = path[-1] + PAGE
             self.keep_place()
         else:
-            self._unfolding = self._opened[path] = path not in self._open_now
+            self._unfolding = self.opened[path] = path not in self._open_now
 
     def _flatten(self, nodes: Iterable[Node], parent: Path) -> Iterator[Row]:
         indent = "  " * len(parent)
@@ -94,7 +95,7 @@ class TreePane(Pane):
                 yield Row(Text(f"{indent}  … more", "muted"), (*parent, limit), item=_MORE)
                 return
             path = (*parent, node.key)
-            opened = self._opened.get(path, node.open)
+            opened = self.opened.get(path, node.open)
             yield from self._lines(node, path, indent, opened)
             if opened:
                 self._open_now.add(path)
@@ -106,13 +107,13 @@ class TreePane(Pane):
             yield from self.paragraph(node.text, indent and indent + "  ")
             return
         lead = Text(indent + (("▾ " if opened else "▸ ") if node.children else "  "), "muted")
-        whole = Text.assemble(node.text, "  ", node.tail) if node.tail else node.text
+        whole = Text.assemble(node.text, "  " if node.tail else "", node.tail)
         row = partial(Row, key=path, item=node.item, span=node.span)
         if len(lead) + self.look.width(whole) + len(node.aside) + bool(node.aside) <= self.columns:
             yield row(Text.assemble(lead, whole), aside=node.aside)
         elif opened and node.wraps:
             whole = Text.assemble(whole, "  " if node.aside else "", node.aside)
-            yield from map(row, self.look.wrap(whole, self.columns, lead))
+            yield from map(row, self.look.wrap(whole[2:], self.columns, lead + whole[:2]))
         else:
             hang = len(lead) + 2 if node.wraps else None
             yield row(Text.assemble(lead, node.text), aside=node.aside, hang=hang)
