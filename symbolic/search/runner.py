@@ -18,7 +18,9 @@ FAR_BEHIND = 100
 FAR_FASTER = 3
 RUT_LEVELS = 200
 RUT_WIDTH = 4
-LEARNING_SHARE = 2 / 3
+LEARNING_SHARE = 0.75
+RECENT = 0.2
+"""Seconds of effort over which the share of learning is averaged."""
 LEARNERS_LEAD = 0.1
 """Seconds by which the others are put back while one search does little else than learn."""
 MARGIN = 1.4
@@ -30,7 +32,7 @@ class Runner:
         self._make = make
         self.seconds = handicap
         self.found = 0
-        self._learning = 0.0
+        self._learning_share = 0.0
         self.favourite = False
         """It is treated as the leader whatever its record."""
         # How many states it had after how much effort. Logarithms, as counts can outgrow a float.
@@ -44,10 +46,12 @@ class Runner:
 
     def account(self, seconds: float, learning: float, spared: float) -> None:
         """Of its `seconds`, `learning` went into the model. Others' answers `spared` it more."""
-        self._learning += learning + spared
+        effort = seconds + spared + 1e-9
+        weight = min(1, effort / min(RECENT, self._efforts[-1] + effort))
+        self._learning_share += weight * ((learning + spared) / effort - self._learning_share)
         self.seconds += seconds
         self.found = self.space.found
-        self._efforts.append(self._efforts[-1] + seconds + spared + 1e-9)
+        self._efforts.append(self._efforts[-1] + effort)
         self._logs.append(log(max(self.found, 1)))
         if self.space.expanded:
             self.favourite = False
@@ -80,7 +84,7 @@ class Runner:
 
         Only a search by levels counts: it alone has the large batches that workers can share.
         """
-        return self._learning > LEARNING_SHARE * self._efforts[-1] and self.space.by_levels
+        return self._learning_share > LEARNING_SHARE and self.space.by_levels
 
     def due(self, leader: Runner, settled: bool) -> float:
         """The runner for which this is least is next."""
