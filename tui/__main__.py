@@ -16,6 +16,8 @@ def main() -> int:
         return dispatch(sys.argv[1:])
     except KeyboardInterrupt:  # Before `dispatch` could see to it, or while it did.
         return _UNFINISHED
+    finally:
+        gc.freeze()  # Or Python would go through them all several times as it exits.
 
 
 if __name__ == "__main__":
