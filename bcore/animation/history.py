@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from bcore.animation.animator import State, Step
@@ -28,6 +28,7 @@ class History:
         """On every branch, oldest first."""
         self.seen: set[State] = set()
         """The states that steps have led to."""
+        self._line = [self.root]
 
     @property
     def state(self) -> State:
@@ -40,7 +41,7 @@ class History:
             here.branches[step] = Visit(step.target, step, here, here.depth + 1)
             self.visits.append(here.branches[step])
             self.seen.add(step.target)
-        self.current = here.ahead = here.branches[step]
+        self.go_to(here.branches[step])
 
     def take(self, steps: Iterable[Step]) -> None:
         for step in steps:
@@ -59,17 +60,22 @@ class History:
 
     def go_to(self, visit: Visit) -> None:
         """Jump to a visit on any branch, which becomes the line."""
-        self.current = visit
-        while visit.parent:
-            visit.parent.ahead = visit
-            visit = visit.parent
+        self.current = fork = visit
+        line = self._line
+        while fork.parent and line[fork.depth : fork.depth + 1] != [fork]:
+            fork.parent.ahead = fork
+            fork = fork.parent
+        if fork is not visit:
+            del line[fork.depth + 1 :]
+            while ahead := line[-1].ahead:
+                line.append(ahead)
 
-    def line(self) -> list[Visit]:
-        """From the root through the current visit, as far as going forward leads."""
-        visits = [self.root]
-        while ahead := visits[-1].ahead:
-            visits.append(ahead)
-        return visits
+    def line(self) -> Sequence[Visit]:
+        """From the root through the current visit, as far as going forward leads.
+
+        It is kept up to date, not copied: it may have a million steps, and every frame asks.
+        """
+        return self._line
 
     def trace(self) -> list[Step]:
         """The steps from the root to the current state."""

@@ -48,7 +48,7 @@ def revise(old: Animator, new: Animator, visits: Sequence[Visit], tip: Visit) ->
     twins = {root: history.root}
     for visit in visits:
         if visit.parent and visit in steps:
-            history.current = twins[visit.parent]
+            history.go_to(twins[visit.parent])
             history.take(steps[visit])
             twins[visit] = history.current
     return Revised(history, twins, differences)

@@ -109,7 +109,7 @@ class Workspace:
             return
         plan, old = self.plan, self.session
         # Keys go on changing the history while it is replayed.
-        visits, line = (list(old.history.visits), old.history.line()) if old else ([], [])
+        visits, line = (list(old.history.visits), old.history.line()[-1:]) if old else ([], ())
 
         def read() -> _Loaded:
             animator = Animator(load(plan.path, plan.settings))

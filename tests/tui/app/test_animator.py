@@ -70,6 +70,14 @@ def test_constants_are_chosen_by_what_tells_them_apart(start):
     user.sees("+ x 0 Constants same 7 top 2", within="State")
 
 
+def test_steps_that_need_the_room_are_grouped_under_their_name(start):
+    head = "CONSTANTS order PROPERTIES order : perm(1..4)"
+    user = start(machine("up = x := order(1)", head=head))
+    user.sees("SETUP_CONSTANTS ▶ order=[1,2,3,4] ▶ order=[1,2,4,3]", within="Operations")
+    user.press("j", "enter")
+    user.sees("order [1,2,4,3]", within="State")
+
+
 def test_infinite_constants_are_told_apart_without_being_listed(start):
     head = "CONSTANTS c, f PROPERTIES c : 1..2 & f = %n.(n : NATURAL | n + c)"
     user = start(machine("up = x := f(x)", head=head))

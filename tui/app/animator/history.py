@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 from rich.text import Text
@@ -36,7 +37,7 @@ class HistoryPane(AnimatorPane):
         line = self.session.history.line()
         return LazyRows(len(line), partial(self._row, line))
 
-    def _row(self, line: list[Visit], index: int) -> Row:
+    def _row(self, line: Sequence[Visit], index: int) -> Row:
         visit, depth = line[index], self.session.history.current.depth
         number = (f"{index:{len(str(len(line) - 1))}} ", "muted")
         lead = Text.assemble(number, ("● ", "focus") if index == depth else "  ")

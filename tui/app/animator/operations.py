@@ -119,7 +119,13 @@ class OperationsPane(AnimatorPane, Filtered):
             listing = self.session.listing(operation, max(fewer, 0))
         outcomes: list[tuple[Text, str, Step | Fault | Missing | Listing]] = []
         if isinstance(listing, Listing):
-            outcomes += [(*self._offer(offer), offer.step) for offer in listing.offers]
+            texts = [self._offer(offer, operation.name) for offer in listing.offers]
+            if len(texts) > 1 and any(len(text) > self._room for text in texts):
+                # What tells the steps apart is worth more than the name on every line.
+                yield Row(Text(operation.name, "heading"))
+                texts = [self._offer(offer, "") for offer in listing.offers]
+            steps = [offer.step for offer in listing.offers]
+            outcomes += zip(texts, map(self._novelty, steps), steps, strict=True)
             outcomes += [(_fault(operation, fault), "", fault) for fault in listing.faults]
         if isinstance(wanted, Missing):
             text = Text.assemble(("? ", "warning"), operation.name, (f"  {wanted.reason}", "muted"))
@@ -133,16 +139,22 @@ class OperationsPane(AnimatorPane, Filtered):
     def _limit(self, operation: Operation) -> int:
         return self._limits.get((self.session.state, operation), FIRST_STEPS)
 
-    def _offer(self, offer: Offer) -> tuple[Text, str]:
-        target = offer.step.target
-        call = offer.call.text(self.columns - len("▶  seen"))
-        text = Text.assemble(("▶ ", "enabled"), call, " " * bool(offer.difference))
-        aside = (
+    @property
+    def _room(self) -> int:
+        return self.columns - len(" seen")
+
+    def _offer(self, offer: Offer, name: str) -> Text:
+        call = offer.call._replace(name=name).text(self._room - len("▶ "))
+        gap = " " if call and offer.difference else ""
+        return Text.assemble(("▶ ", "enabled"), call, gap, offer.difference)
+
+    def _novelty(self, step: Step) -> str:
+        session = self.session
+        return (
             "same"
-            if target == self.session.state
-            else "seen" * (target in self.session.history.seen)
+            if step.target == session.state
+            else "seen" * (step.target in session.history.seen)
         )
-        return text + offer.difference, aside
 
     def _disabled(self, operation: Operation, in_view: bool) -> Row:
         text = Text(f"○ {operation.name}", "disabled")

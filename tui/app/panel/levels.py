@@ -73,7 +73,7 @@ class LevelsPane(PanelPane):
 
     def action_show_trace(self) -> None:
         level = self.cursor
-        self.open_trace(f"level {level}", partial(self.search.ask, Reachable.sample, level))
+        self.open_trace(f"level {level:,}", partial(self.search.ask, Reachable.sample, level))
 
     def note(self) -> str:
         return "" if self._following or self.search.finished else "G follows the newest"
