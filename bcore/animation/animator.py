@@ -145,10 +145,8 @@ class Animator:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.root = State(() if machine.properties is None else None, None)
-        self.setup = Operation(SETUP_CONSTANTS, (), (), machine.properties or TRUE, SKIP, NOWHERE)
-        self.initialisation = Operation(
-            INITIALISATION, (), (), TRUE, machine.initialisation, NOWHERE
-        )
+        self.setup = _opening(SETUP_CONSTANTS, machine.properties or TRUE, SKIP)
+        self.initialisation = _opening(INITIALISATION, TRUE, machine.initialisation)
         self._formulas: dict[Formula, Callable[..., Any]] = {}
         self._steppers: dict[tuple[Operation, Formula, tuple[Symbol, ...]], _Stepper] = {}
 
@@ -276,6 +274,19 @@ class Animator:
             return Verdict(condition, bool(self.evaluate(condition.predicate, state)))
         except Fault as fault:
             return Verdict(condition, False, fault)
+
+
+def _opening(name: str, guard: Formula, body: substitution.Substitution) -> Operation:
+    """It has no heading in the model, so it stands where its first formula does."""
+    formulas = list(conjuncts(guard))
+
+    def note(formula: Formula) -> Formula:
+        formulas.append(formula)
+        return formula
+
+    substitution.map_formulas(body, note)
+    span = next((formula.span for formula in formulas if formula.span.text), NOWHERE)
+    return Operation(name, (), (), guard, body, span)
 
 
 def require_predicate(formula: Formula) -> Formula:

@@ -51,6 +51,7 @@ class Workbench(Screen[None], Part, Responder):
         self.view: View = self.animation
         self.status = StatusLine()
         self._notice = NoticePane()
+        self._at_notice = False
         self._message = MessageLine()
         self._search: Search | None = None
 
@@ -90,6 +91,7 @@ class Workbench(Screen[None], Part, Responder):
         for view in self.views:
             view.display = view is self.view and self._has_view
         self.animation.set_class(bool(self.workspace.watches), "watching")
+        self._at_notice &= bool(self.workspace.problem)
         self._notice.fit_content(alone=not self._has_view)
         self._message.fit_content()
         if not self.pane.is_mounted:
@@ -106,13 +108,14 @@ class Workbench(Screen[None], Part, Responder):
     @property
     def pane(self) -> Pane:
         """The one that has the focus."""
-        return self.view.current if self._has_view else self._notice
+        return self._notice if self._at_notice or not self._has_view else self.view.current
 
     def responders(self) -> list[Responder]:
         """Innermost first."""
         return [self.pane, self.view, self] if self._has_view else [self.pane, self]
 
     def reveal(self, pane: Pane) -> None:
+        self._at_notice = pane is self._notice
         for view in self.views:
             if pane in view.panes:
                 self.view = view
@@ -148,8 +151,8 @@ class Workbench(Screen[None], Part, Responder):
                 self.reveal(pane)
 
     def action_next_pane(self, distance: int = 1) -> None:
-        panes = self.view.panes
-        self.reveal(panes[(panes.index(self.view.current) + distance) % len(panes)])
+        panes = [*self.view.panes, *([self._notice] if self.workspace.problem else [])]
+        self.reveal(panes[(panes.index(self.pane) + distance) % len(panes)])
 
     def action_previous_pane(self) -> None:
         self.action_next_pane(-1)
@@ -161,7 +164,7 @@ class Workbench(Screen[None], Part, Responder):
             self.maximize(self.pane, container=False)
 
     def action_switch(self) -> None:
-        self.view = self.animation if self.in_panel else self.panel
+        self.reveal((self.animation if self.in_panel else self.panel).current)
 
     def action_escape(self) -> None:
         if self.workspace.evaluator.busy_with:

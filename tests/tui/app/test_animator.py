@@ -222,7 +222,9 @@ def test_the_console_completes_evaluates_and_watches(start):
 
 def test_the_source_follows_the_selection(start):
     user = start()
-    user.press("enter", "5", "1", "G")
+    user.press("5")
+    user.until(lambda: " 8▌INITIALISATION" in user.text("Source"))
+    user.press("1", "enter", "G")
     user.until(lambda: "12▌" in user.text("Source"))
     user.press("3")
     user.until(lambda: " 3▌VARIABLES level" in user.text("Source"))

@@ -70,7 +70,8 @@ class AnimatorTree(AnimatorPane, TreePane):
         item = entry.item
         label = _label(entry, width, indent)
         room = self.columns - indent - 2
-        if len(label) + min(len(entry.value), LEGIBLE) > room:
+        wanted = len(entry.value) + (len(entry.change) + 2 if entry.change else 0)
+        if len(label) + min(wanted, LEGIBLE) > room:
             label = _label(entry, 0, indent)  # More of the value is worth a ragged column.
         text, tail, size = label + entry.value, entry.change, ""
         if len(text) > room:

@@ -39,9 +39,9 @@ class PanelPane(Pane):
         return Text.assemble(self.look.fit(name, self.columns - len(figures)), figures, style=role)
 
 
-def named_row(line: Text, name: str) -> Row:
+def named_row(position: int, line: Text, name: str) -> Row:
     """Where the line has had to cut the name short, selecting it gives the whole name."""
-    return Row(line, name, detail="" if line.plain.startswith(name) else name)
+    return Row(line, position, detail="" if line.plain.startswith(name) else name)
 
 
 def bar(part: int, whole: int, width: int) -> str:

@@ -47,11 +47,11 @@ class CallsPane(PanelPane):
         most = max(calls for calls, _ in costs)
         names = max(map(len, started.operations))
         room = self.columns - names - sum(widths) - len(widths) - 2
-        rows = []
+        rows: list[Row] = []
         for name, (calls, _), cells in zip(started.operations, costs, table, strict=False):
             share = bar(calls, most, room) if room >= SHORTEST_BAR else ""
             label = Text.assemble(name, (share and " " * (names + 2 - len(name)) + share, "reused"))
-            rows.append(named_row(self.table_line(label, cells, widths), name))
+            rows.append(named_row(len(rows), self.table_line(label, cells, widths), name))
         return rows
 
     def note(self) -> str:

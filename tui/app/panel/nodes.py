@@ -32,7 +32,7 @@ class NodesPane(PanelPane):
             share = (bar(count, most, width), "nodes")
             return Text.assemble(self.look.fit(name, names), f" {number(count):>{digits}} ", share)
 
-        return [named_row(line(name, count), name) for name, count in counts]
+        return [named_row(at, line(name, count), name) for at, (name, count) in enumerate(counts)]
 
     def note(self) -> str:
         return "nodes of the visited set"

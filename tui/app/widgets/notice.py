@@ -51,7 +51,8 @@ class NoticePane(Pane):
         if not self.workspace.problem:
             return ""
         kept = "the last good machine is below; " if self.workspace.session else ""
-        return f"{kept}saving reads it again"
+        unread = len(self.rows()) > self.page and not self.active
+        return kept + ("Tab leads here, to scroll" if unread else "saving reads it again")
 
     def fit_content(self, alone: bool) -> None:
         self.display = alone or bool(self.workspace.problem)

@@ -113,7 +113,8 @@ class TreePane(Pane):
             yield row(Text.assemble(lead, whole), aside=node.aside)
         elif opened and node.wraps:
             whole = Text.assemble(whole, "  " if node.aside else "", node.aside)
-            yield from map(row, self.look.wrap(whole[2:], self.columns, lead + whole[:2]))
+            lead = Text.assemble(lead, whole[:2])
+            yield from map(row, self.look.wrap(whole[2:], self.columns, lead))
         else:
             hang = len(lead) + 2 if node.wraps else None
             yield row(Text.assemble(lead, node.text), aside=node.aside, hang=hang)
