@@ -1,4 +1,4 @@
-"""What earlier releases stored must open. The files in released/ are added to, and never changed."""
+"""What earlier releases stored must open. Files are added to released/, and never changed."""
 
 import json
 import os

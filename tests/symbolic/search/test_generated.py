@@ -180,6 +180,24 @@ def test_a_search_for_one_finding_stops_there(model, search, strategy):
             assert not found.finished.complete
 
 
+def test_rounds_broken_off_for_visits_lose_nothing(model, search, strategy, monkeypatch):
+    monkeypatch.setattr(reporter, "CHECKPOINT_SECONDS", 0)
+    rng, wanted, visits = random.Random(0), [], []
+
+    def checkpoint(_):
+        if not wanted and rng.random() < 0.1:
+            wanted.append(True)
+        return (lambda _: visits.append(wanted.pop())) if wanted else None
+
+    for seed in range(400, 460):
+        generated = generate(model, seed)
+        naive = Naive(generated)
+        found = search(generated, checkpoint, strategy=strategy, deadlock=True, action="op0")
+        assert found.states == found.levels[-1].visited == len(naive.distance), seed
+        assert found.findings.keys() == set().union(*naive.kinds.values()) - {UNDECIDED}, seed
+    assert len(visits) > 20
+
+
 def test_answers_agree(model, search, strategy):
     for seed in range(300, 400):
         generated = generate(model, seed)
