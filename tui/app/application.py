@@ -130,7 +130,9 @@ class Application(App[None], inherit_bindings=False):
         """Bring every widget up to date. Gives about how many bytes that sends."""
         if not self.is_running:
             return 0  # Timers and dialogs may still call while the screens are taken down.
-        evaluator = self.workspace.evaluator
+        evaluator, search = self.workspace.evaluator, self.workspace.search
+        if search:
+            search.give_way()
         evaluator.poll()
         self.stale = False
         self.workbench.arrange_parts()

@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 CANCELLED = "cancelled"
 _POLL = 0.05
+_FRAME = 0.05
 _FAREWELL = 3.0
 """Seconds to wait for an engine that was told to stop."""
 
@@ -52,6 +53,7 @@ class Search:
         self._run = attached
         self._stopping = self._leaving = self._news = False
         self._replayed = 0
+        self._resume_at = 0.0
         self._launched = threading.Event()
         self._asker = ThreadPoolExecutor(1)
         self._thread = threading.Thread(target=self._follow, daemon=True)
@@ -101,6 +103,10 @@ class Search:
             self._replayed += 1
             self.replay(claim, evaluator)
         return news
+
+    def give_way(self) -> None:
+        """Leave the interpreter to the screen for a frame. The engine keeps its events."""
+        self._resume_at = time.monotonic() + _FRAME
 
     def replay(self, claim: Claim, evaluator: Evaluator) -> None:
         if isinstance(self.hunt, ProbHunt):
@@ -160,11 +166,9 @@ class Search:
         if self._stopping:
             self.stop()
         while not (self.finished or self._leaving):
-            began = time.thread_time()
             for event in self._run.poll(_POLL):
                 self._take(event)
-            # However fast events come, half of the time is left for keys. The engine keeps them.
-            time.sleep(time.thread_time() - began)
+            time.sleep(max(self._resume_at - time.monotonic(), 0))
 
     def _take(self, event: Event) -> None:
         match event:
