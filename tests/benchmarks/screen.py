@@ -124,6 +124,10 @@ def during_search(model, size):
         terminal.drain(1)
         seconds = 10
         yield "output while levels stream", f"{terminal.drain(seconds) / seconds / 1000:.1f} kB/s"
+        terminal.press("?", "Help")
+        terminal.drain(1)
+        yield "the same behind a dialog", f"{terminal.drain(3) / 3000:.1f} kB/s"
+        terminal.press("q", "Figures")
         times = panel_keys(terminal, 100)
         yield "key in the panel, 95th percentile", f"{1000 * percentile(times, 95):.0f} ms"
         terminal.press("v", "INITIALISATION")

@@ -69,6 +69,7 @@ class Application(App[None], inherit_bindings=False):
         self._mounting: AwaitMount | None = None
         self.stale = False
         self._search_moved = False
+        self._busy_with = ""
         self._next_frame = 0.0
 
     def get_default_screen(self) -> Workbench:
@@ -147,16 +148,24 @@ class Application(App[None], inherit_bindings=False):
             return
         workspace = self.workspace
         evaluator, search = workspace.evaluator, workspace.search
-        self.stale |= evaluator.poll() or bool(evaluator.busy_with)
+        busy_with = evaluator.busy_with
+        self.stale |= evaluator.poll() or busy_with != self._busy_with
+        self._busy_with = busy_with
+        if busy_with:
+            self.workbench.message_line.repaint()  # Its spinner.
         if search:
             self._search_moved |= search.poll(evaluator) or not search.standing().mark
-        due = not workspace.searching or monotonic() >= self._next_frame
+        due = bool(search and search.standing().mark) or monotonic() >= self._next_frame
         if self.stale:
             self.redraw()
         elif self._search_moved and due:
             self._search_moved = False
-            sent = self.redraw() if self.workbench.in_panel else self.workbench.status.repaint()
-            self._next_frame = monotonic() + max(sent / BANDWIDTH, SHORTEST_FRAME)
+            self._next_frame = monotonic() + max(self._draw_search() / BANDWIDTH, SHORTEST_FRAME)
+
+    def _draw_search(self) -> int:
+        if isinstance(self.screen, Dialog):
+            return self.screen.body.repaint()
+        return self.redraw() if self.workbench.in_panel else self.workbench.status.repaint()
 
     def get_css_variables(self) -> dict[str, str]:
         colours = {name: _css(colour) for name, colour in self.look.theme.screen.items()}

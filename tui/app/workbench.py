@@ -52,12 +52,12 @@ class Workbench(Screen[None], Part, Responder):
         self.status = StatusLine()
         self._notice = NoticePane()
         self._at_notice = False
-        self._message = MessageLine()
+        self.message_line = MessageLine()
         self._search: Search | None = None
 
     def compose(self) -> ComposeResult:
         yield from (self.status, self._notice, self.animation)
-        yield from (self._message, Footer(self.responders), TooSmall())
+        yield from (self.message_line, Footer(self.responders), TooSmall())
 
     def on_mount(self) -> None:
         self.arrange_parts()
@@ -93,7 +93,7 @@ class Workbench(Screen[None], Part, Responder):
         self.animation.set_class(bool(self.workspace.watches), "watching")
         self._at_notice &= bool(self.workspace.problem)
         self._notice.fit_content(alone=not self._has_view)
-        self._message.fit_content()
+        self.message_line.fit_content()
         if not self.pane.is_mounted:
             return  # Its first drawing will bring us back here.
         if self.focused is not self.pane:

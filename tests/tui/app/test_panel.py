@@ -159,6 +159,19 @@ def test_a_search_that_is_left_running_is_found_again_in_the_picker(start, endle
         stop_run(record)
 
 
+def test_the_panel_stands_still_behind_a_dialog(scripted):
+    user, run = scripted()
+    result = user.app.workbench.panel.result
+    user.press("question_mark")
+    behind = result.render_lines(result.size.region)
+    run.send(STARTED, Progress(1.0, 4321, 0, []))
+    user.until(lambda: user.workspace.search.states)
+    user.press("j")
+    assert result.render_lines(result.size.region) == behind
+    user.press("q")
+    user.sees("4,321 states so far")
+
+
 def test_a_finding_that_does_not_replay_is_neither_shown_nor_a_pass(scripted):
     user, run = scripted()
     trace = [TraceStep(None, {"level": "0", "open": "{}"})]
@@ -179,8 +192,10 @@ def test_a_lost_engine_is_reported_and_the_animator_goes_on(scripted):
 def test_many_levels_and_huge_counts_fit_the_smallest_screen(scripted):
     user, run = scripted()
     levels = [Level(1, n + 1, 3, 1) for n in range(30_000)] + [Level(3**1000, 3**1000, 9, 9)]
-    run.send(STARTED, Levels(levels), Progress(2.0, 3**1000, 3**1000, []))
-    user.sees("1.32e477 states so far", "29,999 1 30,000", "30,000 1.32e477 1.32e477")
+    run.send(STARTED, Levels(levels[:5]))
+    user.sees("catching up", "5 states so far")
+    run.send(Levels(levels[5:]), Progress(2.0, 3**1000, 3**1000, []))
+    user.sees("running", "1.32e477 states so far", "29,999 1 30,000", "30,000 1.32e477 1.32e477")
     user.press("2", "g")
     run.send(Levels(levels[:1]))
     user.sees("levels 0 to 30,001", "0 1 1")

@@ -51,6 +51,8 @@ class Search:
         self.paused = False
         self.questions: list[str] = []
         self._run = attached
+        self._behind = attached is not None
+        """The first gauges come only after all the levels before them."""
         self._stopping = self._leaving = self._news = False
         self._replayed = 0
         self._resume_at = 0.0
@@ -88,6 +90,8 @@ class Search:
                 return Standing("", "stopping", "warning")
             if self.paused:
                 return Standing("=", "paused", "warning")
+            if self._behind:
+                return Standing("", "catching up", "visited")
             return Standing("", "running" if self.started else "starting", "visited")
         if any(claim.outcome is PENDING for claim in self.claims):
             return Standing("", "replaying", "visited")
@@ -177,7 +181,7 @@ class Search:
             case Levels():
                 self.levels.extend(event.levels)
             case Progress():
-                self.progress = event
+                self.progress, self._behind = event, False
             case Finding():
                 self.claims.append(Claim(event))
             case Finished():

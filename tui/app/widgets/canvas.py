@@ -43,6 +43,8 @@ class Canvas(Widget, Part):
         super().__init__()
         self._strips: list[Strip] = []
         self._drawn_size = Size()
+        self._dim = False
+        """It was last drawn behind a dialog."""
 
     @property
     def shown(self) -> bool:
@@ -58,8 +60,11 @@ class Canvas(Widget, Part):
                 self.refresh()
             self._drawn_size, self._strips = Size(), []
             return 0
-        before = self._strips
+        before, was_dim = self._strips, self._dim
         self._draw()
+        if was_dim and self._dim:
+            # Any change behind a dialog makes Textual send the whole screen, so none is shown.
+            self._strips = before
         sent = 0
         for y, (old, new) in enumerate(zip(before, self._strips, strict=True)):
             if old is not new and (end := _end_of_change(old, new)):
@@ -81,8 +86,9 @@ class Canvas(Widget, Part):
         width, height = self._drawn_size = self.size
         lines = self.draw(width, height) if width and height and self.shown else []
         lines += [Text()] * (height - len(lines))
-        if not self.screen.is_active and not self.app.screen.has_class("low"):
-            lines = [Text(line.plain, "border") for line in lines]  # Behind a dialog.
+        self._dim = not self.screen.is_active and not self.app.screen.has_class("low")
+        if self._dim:
+            lines = [Text(line.plain, "border") for line in lines]
         self._strips = [self.look.strip(line, width) for line in lines[:height]]
 
 
