@@ -32,6 +32,8 @@ class Runner:
         self._make = make
         self.seconds = handicap
         self.found = 0
+        self.learned = 0.0
+        """The seconds that all its answers took, whoever asked for them first."""
         self._learning_share = 0.0
         self.favourite = False
         """It is treated as the leader whatever its record."""
@@ -47,6 +49,7 @@ class Runner:
     def account(self, seconds: float, learning: float, spared: float) -> None:
         """Of its `seconds`, `learning` went into the model. Others' answers `spared` it more."""
         effort = seconds + spared + 1e-9
+        self.learned += learning + spared
         weight = min(1, effort / min(RECENT, self._efforts[-1] + effort))
         self._learning_share += weight * ((learning + spared) / effort - self._learning_share)
         self.seconds += seconds
