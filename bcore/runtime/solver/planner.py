@@ -225,8 +225,11 @@ class _Planner:
             determined |= any(_is_membership(conjunct, symbol) for conjunct in shared)
         if is_set and size > _MANY and not determined:
             shape = self._blueprint(symbol)
-            parts = (family for conjunct in shared for family in families(symbol, shape, conjunct))
-            determined = any(given_points(symbol, family) for family in parts)
+            own = [c for i, c in self._about(symbol).items() if len(self._waiting[i]) == 1]
+            listed = [family for family in _equations(symbol, shape, own) if not family.bound]
+            if len(listed) >= self._sizes.of(shape.points):
+                return False, False, 1, is_set  # A table, written out point by point.
+            determined = bool(_equations(symbol, shape, shared))
         return size == inf, determined, size, is_set
 
     def _best_option(self, symbol: Symbol) -> _Option:
@@ -349,6 +352,12 @@ class _Planner:
 
 
 _INVERTIBLE = (Op.SYMBOL, Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.POWER)
+
+
+def _equations(symbol: Symbol, shape: Blueprint, conjuncts: Iterable[Formula]) -> list[Family]:
+    """What the conjuncts say about the values of a function at its points."""
+    parts = (family for conjunct in conjuncts for family in families(symbol, shape, conjunct))
+    return [family for family in parts if given_points(symbol, family)]
 
 
 def _is_membership(conjunct: Formula, symbol: Symbol) -> bool:

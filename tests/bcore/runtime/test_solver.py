@@ -130,6 +130,13 @@ def test_the_solutions_are_those_found_by_trying_all_values(solver, seed):
         ("s", "s <: 0..2 & s = {i | i : s & i /= 1}", 4),
         ("f", "f : BOOL --> BOOL & f = %b.(b : BOOL | f(b))", 4),
         ("g, s, m", "s = -m..m & g : s & m : NATURAL", 1 + 3 + 5 + 7),
+        (
+            "f, table",
+            "f : 1..30 --> 0..1 & table : 1..29 --> 0..2 & "
+            "!i.(i : 1..29 => f(i) + f(i + 1) = table(i)) & "
+            + " & ".join(f"table({i}) = 1" for i in range(1, 30)),
+            2,
+        ),
         ("x, y", "x < y & y < x", 0),
         (
             ", ".join(f"b{i}" for i in range(60)),
