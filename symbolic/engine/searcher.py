@@ -76,12 +76,13 @@ class _Monitor:
     def checkpoint(self) -> Visit | None:
         if self.desk.in_snapshot:
             return None
-        while self._paused and not self._owes_an_answer:
+        # A question lets a paused search finish its round, which may have been the last.
+        while self._paused and not (self.finished or self.desk.is_due):
             time.sleep(0.02)
         if self._reason is not None:
             self._interruptible = False
             raise Cancelled(self._reason)
-        return self._visit if self._owes_an_answer else None
+        return self._visit if self.desk.is_due and not self.finished else None
 
     @contextmanager
     def interruptible(self, allowed: bool = True) -> Iterator[None]:
@@ -90,10 +91,6 @@ class _Monitor:
             yield
         finally:
             self._interruptible = before
-
-    @property
-    def _owes_an_answer(self) -> bool:
-        return not self.finished and self.desk.is_due
 
     def _visit(self, reachable: Reachable) -> None:
         with self.interruptible(False):
@@ -125,7 +122,7 @@ class _Monitor:
                 self._paused = command.paused
             case Question():
                 if self.finished:
-                    self._paused, self._reason = False, None
+                    self._reason = None
                 self.desk.put(command)
             case Withdraw():
                 self.desk.withdraw(waiting_too=not self.finished)

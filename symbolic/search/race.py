@@ -39,6 +39,7 @@ LATE_ENTRY = 0.08
 MANY_INITIAL_STATES = 20_000
 SECONDS_PER_INITIAL_STATE = 3e-6
 FOREMOST = 0.8
+"""One that has learned a smaller share of what another has may only be repeating that work."""
 HOPELESS = 1000
 """`explicit` gives up, and frees its memory, once another has found this many times its states."""
 
@@ -101,7 +102,6 @@ class Race:
         while not (runner.space.done or runner.space.closed):
             for one in runners:
                 best = one if one.beats(best) else best
-            # One that has learned far less than another may only be repeating that one's work.
             enough = FOREMOST * max(one.learned for one in runners)
             learners = (one for one in runners if one.mostly_learns and one.learned >= enough)
             favourites = (one for one in runners if one.favourite)
