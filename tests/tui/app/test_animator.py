@@ -109,6 +109,14 @@ def test_a_million_steps_are_paged_and_found_by_predicate(start):
     user.sees("● x 765432 was 0")
 
 
+def test_a_newly_enabled_step_above_the_cursor_is_in_view(start):
+    idle = "".join(f"; idle{n} = SELECT x < 0 THEN skip END" for n in range(20))
+    late = "late = SELECT x = 1 THEN skip END"
+    user = start(machine(f"{late}; early = SELECT x = 0 THEN skip END; up = x := x + 1{idle}"))
+    user.press("enter", "G", *"k" * 21, "enter")
+    user.sees("step 2", "▶ late same ▶ up")
+
+
 def test_a_filter_narrows_as_it_is_typed_and_escape_clears_it(start):
     user = start()
     user.press("enter", "slash", "u", "n", "enter")

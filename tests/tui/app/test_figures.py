@@ -36,6 +36,7 @@ def test_levels_leave_the_memory_however_they_are_batched():
 def test_a_plot_shows_the_largest_of_what_it_merges_and_never_hides_a_value():
     assert plot([0, 0, 1, 0, 0, 8, 16, 0], 4, 2, False) == ["   █", " ▁██"]
     assert plot([1, 10**400], 2, 1, False) == ["▁█"]
+    assert plot([1, 8], 4, 1, False) == ["▁▁██"]
     assert plot([9, 99, 9999], 3, 1, True) == ["▂▄█"]
 
 

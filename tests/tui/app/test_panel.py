@@ -127,7 +127,7 @@ def test_a_search_is_questioned_before_it_ends(start, endless, keys):
 def test_cancelling_a_question_leaves_the_search_running(start, endless):
     user = start(endless)
     user.press("s")
-    user.until(lambda: user.workspace.search and user.workspace.search.levels)
+    user.until(lambda: user.workspace.search and len(user.workspace.search.levels) > 5000)
     user.press("a")
     user.enter("!k.(k : 1..10**12 => (k * k + n) mod 7 < 7)")
     user.sees("Working on a question")

@@ -76,11 +76,20 @@ def test_the_layout_follows_the_size_of_the_window(start):
     user.sees("level : 0..9", "would set", "Press e to evaluate", "MACHINE Tank")
     user.press("z")
     user.until(lambda: user.app.workbench.pane.size.width == 200)
+    user.sees("z zooms out")
     user.run(user.pilot.resize_terminal(40, 10))
     user.sees("This window is 40x10. bscope needs 60x16.")
     user.run(user.pilot.resize_terminal(60, 16))
     user.press("escape")
     user.sees("fill(d=1)", "3 State")
+
+
+def test_the_focus_never_stays_with_a_covered_pane(start):
+    user = start()
+    user.press("enter", "5", "e")
+    user.enter("level")
+    user.press("x")
+    user.sees("Press e to evaluate", within="Watches")
 
 
 def test_the_mouse_picks_tabs_rows_and_keys(start):

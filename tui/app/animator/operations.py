@@ -95,6 +95,8 @@ class OperationsPane(AnimatorPane, Filtered):
             return
         if self.option.outcome is None:
             self.action_top()
+        self.top = 0  # Or newly enabled steps above the cursor might go unseen.
+        self.select(self.cursor)
         if self.option.outcome is not PENDING:
             self._visit = self.session.history.current
 

@@ -49,7 +49,8 @@ class AnimatorView(View):
         return self.operations.session
 
     def _subject(self) -> Span | None:
-        return (self.previous if self.current is self.source else self.current).selected.span
+        pane = self.previous if self.current is self.source else self.current
+        return pane.selected.span or self.operations.selected.span
 
     def obstacle(self, action: str) -> str:
         if not self.workspace.session:

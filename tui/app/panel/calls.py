@@ -9,7 +9,6 @@ from tui.app.widgets.pane import Row
 from tui.app.words import duration, factor, number
 
 _TITLES = ("calls", "reuse", "time")
-CRAMPED = 45
 
 
 class CallsPane(PanelPane):
@@ -33,8 +32,14 @@ class CallsPane(PanelPane):
             (number(calls, 9), factor(progress.expanded, calls), _time(seconds))
             for calls, seconds in progress.operations
         ]
-        gap = self.columns > CRAMPED
-        return table, [max(map(len, column)) + gap for column in zip(_TITLES, *table, strict=True)]
+        widths = [max(map(len, column)) for column in zip(_TITLES, *table, strict=True)]
+        gap = self._longest_name + sum(widths) + 2 * len(widths) <= self.columns
+        return table, [width + gap for width in widths]
+
+    @property
+    def _longest_name(self) -> int:
+        started = self.search.started
+        return max(map(len, started.operations if started else ()), default=0)
 
     def heading(self) -> list[Text]:
         return [self.table_line("operation", _TITLES, self._table()[1], "muted")]
@@ -45,7 +50,7 @@ class CallsPane(PanelPane):
             return self.hint("No operation has been evaluated.")
         table, widths = self._table()
         most = max(calls for calls, _ in costs)
-        names = max(map(len, started.operations))
+        names = self._longest_name
         room = self.columns - names - sum(widths) - len(widths) - 2
         rows: list[Row] = []
         for name, (calls, _), cells in zip(started.operations, costs, table, strict=False):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import ceil, log
 
 from rich.text import Text
@@ -20,18 +21,21 @@ _SERIES = (
 SIDE_BY_SIDE = 80
 """From this width the plots stand beside, not above, each other."""
 GAP = 3
-WIDEST_BAR = 6
+NARROWEST_BAR, WIDEST_BAR = 3, 6
+"""With its gap. More values than that leaves room for are drawn as one area."""
 
 
 def plot(values: Sequence[int], width: int, height: int, logarithmic: bool) -> list[str]:
     """Bars from the top line down. One that stands for several values shows the largest."""
-    count, bars = len(values), min(len(values), width)
-    peaks = [max(values[x * count // bars : (x + 1) * count // bars]) for x in range(bars)]
+    count = len(values)
+    bars = count if count * NARROWEST_BAR <= width else width
+    edges = pairwise(x * count // bars for x in range(bars + 1))
+    peaks = [max(values[start : max(end, start + 1)]) for start, end in edges]
     sizes = [log(peak + 1) for peak in peaks] if logarithmic else peaks
     top = max(sizes) or 1
     eighths = [max(ceil(size / top * height * 8), size > 0) for size in sizes]
     pitch = min(width // bars, WIDEST_BAR)
-    thickness = pitch - (pitch > 2)
+    thickness = pitch - (pitch >= NARROWEST_BAR)
     cells = [(eighth * thickness).ljust(pitch) for eighth in _EIGHTHS]
 
     def column(bar: int) -> list[str]:

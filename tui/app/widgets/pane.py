@@ -293,7 +293,11 @@ class Pane(Canvas, Responder, can_focus=True):
         if len(self.tabs) > 1:
             own = "badge" if self.active else "heading"
         roles = (own if tab is self else "muted" for tab in self.tabs)
-        return Text.assemble(" ", Text(" ").join(map(Text, self._captions(), roles)), " ")
+        tabs = Text(" ").join(map(Text, self._captions(), roles))
+        zoomed = (
+            Text.assemble("  ", ("z", "key"), (" zooms out", "muted")) if self.is_maximized else ""
+        )
+        return Text.assemble(" ", tabs, zoomed, " ")
 
     def _captions(self) -> list[str]:
         """Of the tabs. Where they do not all fit, the others show only their digits."""

@@ -32,13 +32,21 @@ class View(Widget, Part, Responder):
     def go_to(self, pane: Pane) -> None:
         if pane is not self.current:
             self.previous, self.current = self.current, pane
-        self.bring_forward(pane)
+        if pane in self._deck:
+            self._raise(pane)
 
     def bring_forward(self, pane: Pane) -> None:
-        if pane in self._deck:
-            for other in self._deck:
-                other.set_class(other is pane, "front")
+        """Show a pane of the deck. It takes the focus only from one that it covers."""
+        if pane in self.current.tabs:
+            self.go_to(pane)
+        else:
+            self._raise(pane)
+
+    def _raise(self, pane: Pane) -> None:
+        for other in self._deck:
+            other.set_class(other is pane, "front")
 
     def fold(self, folded: bool) -> None:
         for pane in self._deck:
             pane.tabs = self._deck if folded else (pane,)
+        self.go_to(self.current)
