@@ -34,6 +34,9 @@ END
 ENDLESS = 10**15
 PATIENCE = 30
 DOWN = "j"
+SCALE_KEYS = [("l", "logarithmic"), ("l", "linear")]
+"""They change a word in a frame, by which their answer is told from the stream."""
+HELP_KEYS = [("?", "Help"), ("q", "Figures")]
 
 
 class Terminal:
@@ -92,8 +95,13 @@ class Terminal:
         return psutil.Process(self.pid).memory_info().rss / 2**20
 
 
-def percentile(values, rank):
-    return statistics.quantiles(values, n=100)[rank - 1]
+def latency(terminal, presses):
+    """The 95th percentile for some keys, each with the text that answers it."""
+    times = []
+    for keys, answer in presses:
+        times.append(terminal.press(keys, answer))
+        terminal.drain(0.1)
+    return f"{1000 * statistics.quantiles(times, n=100)[94]:.0f} ms"
 
 
 def start_up(model, size):
@@ -108,15 +116,6 @@ def start_up(model, size):
     yield "machine on the screen (median)", f"{statistics.median(machines):.2f} s"
 
 
-def panel_keys(terminal, count):
-    """The scale key changes a word in a frame, by which its answer is told from the stream."""
-    times = []
-    for answer in ("logarithmic", "linear") * (count // 2):
-        times.append(terminal.press("l", answer))
-        terminal.drain(0.1)
-    return times
-
-
 def during_search(model, size):
     with Terminal(model, size) as terminal:
         terminal.wait_for("INITIALISATION")
@@ -124,18 +123,15 @@ def during_search(model, size):
         terminal.drain(1)
         seconds = 10
         yield "output while levels stream", f"{terminal.drain(seconds) / seconds / 1000:.1f} kB/s"
-        terminal.press("?", "Help")
+        terminal.press(*HELP_KEYS[0])
         terminal.drain(1)
         yield "the same behind a dialog", f"{terminal.drain(3) / 3000:.1f} kB/s"
-        terminal.press("q", "Figures")
-        times = panel_keys(terminal, 100)
-        yield "key in the panel, 95th percentile", f"{1000 * percentile(times, 95):.0f} ms"
+        terminal.press(*HELP_KEYS[1])
+        yield "key in the panel, 95th percentile", latency(terminal, SCALE_KEYS * 50)
+        yield "opening or closing help, 95th percentile", latency(terminal, HELP_KEYS * 30)
         terminal.press("v", "INITIALISATION")
-        times = []
-        for step in range(1, 101):
-            times.append(terminal.press("\r", f"step {step} "))
-            terminal.drain(0.1)
-        yield "firing a step, 95th percentile", f"{1000 * percentile(times, 95):.0f} ms"
+        steps = [("\r", f"step {step} ") for step in range(1, 101)]
+        yield "firing a step, 95th percentile", latency(terminal, steps)
 
 
 def many_levels(model, size, levels):
@@ -145,11 +141,7 @@ def many_levels(model, size, levels):
         terminal.press("S", "Strategy")
         terminal.press(DOWN * 3 + "\r", "explicit")
         terminal.wait_for(f"levels 0 to {levels - 1:,}", patience=PATIENCE + levels / 1000)
-        times = panel_keys(terminal, 40)
-        yield (
-            f"key after {levels:,} levels, 95th percentile",
-            f"{1000 * percentile(times, 95):.0f} ms",
-        )
+        yield f"key after {levels:,} levels, 95th percentile", latency(terminal, SCALE_KEYS * 20)
         yield (
             "the app's memory before and after them",
             f"{before:.0f} MB, {terminal.memory():.0f} MB",

@@ -18,8 +18,8 @@ class InvariantPane(AnimatorTree):
     TITLE = "Invariant"
     HELP = """
         Each conjunct of the invariant in the current state, those that do not hold first, then the
-        assertions and the goal. A formula opens to its parts and their values. Under a quantifier
-        stands the choice of names that refutes or proves it.
+        assertions and the goal of the search. A formula opens to its parts and their values. Under
+        a quantifier stands the choice of names that refutes or proves it.
 
         ✓  True.
 

@@ -40,7 +40,8 @@ class OperationsPane(AnimatorPane, Filtered):
     SHOWS_SELECTION = True
     HELP = """
         The steps that the machine can take from the current state, with their parameters and
-        results. Steps with the same call are followed by what each does differently.
+        results. Steps with the same call are followed by what each does differently. Where room is
+        short, the name stands once above them.
 
         ▶  An enabled step. "seen" says that it leads to a state which you have visited, and
         "same" that it changes nothing.
@@ -146,9 +147,10 @@ class OperationsPane(AnimatorPane, Filtered):
         return self.columns - len(" seen")
 
     def _offer(self, offer: Offer, name: str) -> Text:
-        call = offer.call._replace(name=name).text(self._room - len("▶ "))
+        lead = "▶ " if name else "  ▶ "
+        call = offer.call._replace(name=name).text(self._room - len(lead))
         gap = " " if call and offer.difference else ""
-        return Text.assemble(("▶ ", "enabled"), call, gap, offer.difference)
+        return Text.assemble((lead, "enabled"), call, gap, offer.difference)
 
     def _novelty(self, step: Step) -> str:
         session = self.session

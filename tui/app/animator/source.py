@@ -48,7 +48,7 @@ class SourcePane(AnimatorPane, Shifting):
             return self.hint("Select an operation, a variable or a formula to see its text.")
         listing = _listing(self._span.source.text)
         # Blank rows let the end of the file scroll into view even below wrapped lines.
-        spare = sum(2 * (len(line) // self.columns) for line in listing.lines[-self.page :])
+        spare = sum(2 * len(line) // self.columns for line in listing.lines[-self.page :])
         length = len(listing.lines) + min(spare, self.page - 1)
         return LazyRows(length, partial(self._row, listing, self._span))
 
