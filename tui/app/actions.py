@@ -104,7 +104,7 @@ SCOPES = {
     ),
     "shift": _scope(
         "Source and Matrix panes",
-        Action("shift_right", "right_square_bracket", "shift right", "Shift long lines, to see their ends", 4),
+        Action("shift_right", "right_square_bracket", "shift right", "Shift long lines along", 4),
         Action("shift_left", "left_square_bracket", "shift left", "Shift them back", 7),
     ),
     "panel": _scope(

@@ -6,13 +6,14 @@ import asyncio
 from collections.abc import Callable, Iterator
 from functools import partial
 from time import monotonic
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rich.color import Color, ColorType
 from textual.actions import SkipAction
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.color import Color as ScreenColor
+from textual.screen import Screen
 from textual.widget import AwaitMount
 from textual.widgets import Input
 
@@ -137,8 +138,7 @@ class Application(App[None], inherit_bindings=False):
         evaluator.poll()
         self.stale = False
         self.workbench.arrange_parts()
-        canvases = [canvas for screen in self.screen_stack for canvas in screen.query(Canvas)]
-        sent = sum(canvas.repaint() for canvas in canvases)
+        sent = sum(map(_repaint, self.screen_stack))
         evaluator.sweep()
         return sent
 
@@ -164,7 +164,7 @@ class Application(App[None], inherit_bindings=False):
 
     def _draw_search(self) -> int:
         if isinstance(self.screen, Dialog):
-            return self.screen.body.repaint()
+            return _repaint(self.screen)
         return self.redraw() if self.workbench.in_panel else self.workbench.status.repaint()
 
     def get_css_variables(self) -> dict[str, str]:
@@ -205,6 +205,11 @@ class Application(App[None], inherit_bindings=False):
             remember_theme(name)
         except (BadFile, OSError) as error:
             self.workspace.complain(f"The choice cannot be kept in {settings_path()}: {error}")
+
+
+def _repaint(screen: Screen[Any]) -> int:
+    """The canvases of a screen that is still opening are not found, and could not be drawn."""
+    return sum(canvas.repaint() for canvas in screen.query(Canvas))
 
 
 def _css(colour: Color) -> str:

@@ -172,6 +172,24 @@ def test_the_panel_stands_still_behind_a_dialog(scripted):
     user.sees("4,321 states so far")
 
 
+def test_a_frame_of_the_search_may_fall_due_while_a_dialog_opens(scripted):
+    user, _ = scripted()
+
+    async def open_and_draw():
+        user.app.workbench.action_help()
+        return user.app._draw_search()
+
+    assert user.run(open_and_draw()) == 0
+    user.sees("Help: Result")
+
+
+def test_levels_that_cannot_be_stored_cut_the_search_short(scripted, monkeypatch, tmp_path):
+    user, run = scripted()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    run.send(STARTED, Levels([Level(1, n, 3, 1) for n in range(5000)]), Finished(True, "", []))
+    user.sees("! cut short", "the levels cannot be kept")
+
+
 def test_a_finding_that_does_not_replay_is_neither_shown_nor_a_pass(scripted):
     user, run = scripted()
     trace = [TraceStep(None, {"level": "0", "open": "{}"})]

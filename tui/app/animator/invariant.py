@@ -29,6 +29,7 @@ class InvariantPane(AnimatorTree):
     """
 
     def notable(self, row: Row) -> bool:
+        """A false conjunct, or a goal that is reached: those that open by themselves."""
         return row.item is True
 
     def nodes(self) -> Iterator[Node]:
@@ -43,16 +44,14 @@ class InvariantPane(AnimatorTree):
         if machine.assertions:
             yield remark("Theorems" if machine.event_b else "Assertions", "heading")
             yield from self._conjuncts(session.assertions(state))
-        goal = self.workspace.plan.checklist.goal
-        typed = goal if isinstance(goal, str) else None
-        if typed or machine.goal:
-            yield remark("Goal", "heading")
-            found = self.workspace.evaluator.lookup(
-                "the goal", _goal, session.animator, typed, state
-            )
-            yield (
-                absence(found) if isinstance(found, Missing) else self._conjunct(found, found.holds)
-            )
+        if machine.goal or isinstance(self.workspace.plan.checklist.goal, str):
+            yield from (remark("Goal", "heading"), self._goal())
+
+    def _goal(self) -> Node:
+        session, wanted = self.session, self.workspace.plan.checklist.goal
+        lookup = self.workspace.evaluator.lookup
+        found = lookup("the goal", _goal_verdict, session.animator, wanted, session.state)
+        return absence(found) if isinstance(found, Missing) else self._conjunct(found, found.holds)
 
     def note(self) -> str:
         verdicts = self.session.invariants(self.session.state)
@@ -81,8 +80,8 @@ class InvariantPane(AnimatorTree):
         return Node(key, text, Text(shown, "muted"), below, open, item=open, span=predicate.span)
 
 
-def _goal(animator: Animator, typed: str | None, state: State) -> Verdict:
+def _goal_verdict(animator: Animator, wanted: str | bool, state: State) -> Verdict:
     """One that was typed for the search takes the place of the machine's own."""
-    goal = animator.read(typed) if typed else animator.machine.goal
+    goal = animator.read(wanted) if isinstance(wanted, str) else animator.machine.goal
     assert goal
     return animator.verdict(Condition(goal), state)

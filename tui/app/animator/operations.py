@@ -153,12 +153,9 @@ class OperationsPane(AnimatorPane, Filtered):
         return Text.assemble((lead, "enabled"), call, gap, offer.difference)
 
     def _novelty(self, step: Step) -> str:
-        session = self.session
-        return (
-            "same"
-            if step.target == session.state
-            else "seen" * (step.target in session.history.seen)
-        )
+        if step.target == self.session.state:
+            return "same"
+        return "seen" if step.target in self.session.history.seen else ""
 
     def _disabled(self, operation: Operation, in_view: bool) -> Row:
         text = Text(f"○ {operation.name}", "disabled")

@@ -69,21 +69,19 @@ class Options(Dialog):
 
     def _action_row(self) -> Row:
         if action := self.workspace.plan.checklist.action:
-            about = Text(f"a state in which {action} is enabled")
-            return _option("[x]", "action", about, partial(self._check, action=None))
-        return _option(
-            "[ ]", "action", "a state that enables an operation which you name", self._ask_action
-        )
+            chosen = Text(f"a state in which {action} is enabled")
+            return _option("[x]", "action", chosen, partial(self._check, action=None))
+        about = "a state that enables an operation which you name"
+        return _option("[ ]", "action", about, self._ask_action)
 
     def _ask_predicate(self) -> None:
         def keep(text: str) -> None:
             self._check(goal=text)
 
-        session, caption = self.workspace.session, "Look for a state in which…"
+        session, earlier = self.workspace.session, self.workspace.goals
         assert session
-        self.application.open(
-            state_predicate(caption, "keep", keep, session.animator, self.workspace.goals)
-        )
+        caption = "Look for a state in which…"
+        self.application.open(state_predicate(caption, "keep", keep, session.animator, earlier))
 
     def _ask_action(self) -> None:
         def keep(name: str) -> None:

@@ -179,11 +179,17 @@ class Search:
             case Started():
                 self.started, self.levels = event, LevelsLog()
             case Levels():
-                self.levels.extend(event.levels)
+                self._take_levels(event)
             case Progress():
                 self.progress, self._behind = event, False
             case Finding():
                 self.claims.append(Claim(event))
             case Finished():
-                self.finished = event
+                self.finished = self.finished or event
         self._news = True
+
+    def _take_levels(self, event: Levels) -> None:
+        try:
+            self.levels.extend(event.levels)
+        except OSError as error:
+            self.finished = Finished(False, f"the levels cannot be kept: {error.strerror}", [])

@@ -5,7 +5,8 @@ from __future__ import annotations
 from rich.text import Text
 
 from tui.app.plan import NO_ANIMATOR
-from tui.app.widgets.pane import MARGINS, Pane, Row
+from tui.app.widgets.frame import MARGINS
+from tui.app.widgets.pane import Pane, Row
 
 TALLEST = 9
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache
 from itertools import accumulate
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,18 +13,14 @@ from textual.message import Message
 
 from bcore.source import Span
 from tui.app.actions import Responder
-from tui.app.look import Frozen, Look
 from tui.app.widgets.canvas import Canvas
+from tui.app.widgets.frame import FOCUSED, MARGINS, PLAIN, Frame
 
-MARGINS = 4
-"""The columns of a pane that its frame, the cursor's mark and the padding take."""
 WHEEL_ROWS = 3
 SPREAD = 5
 """The lines that the selected row may take even in a small pane."""
 
 _ANY = object()
-_FRAMES = {True: ("focus", "┏┓┗┛", "━", "┃"), False: ("border", "╭╮╰╯", "─", "│")}
-"""With and without the focus."""
 
 
 class Row(NamedTuple):
@@ -236,24 +232,20 @@ class Pane(Canvas, Responder, can_focus=True):
             self.select(self.cursor)
         self._scroll(0)
 
-        active, thumb = self.active, self._thumb()
-        role, corners, flat, _ = _FRAMES[active]
         shown = self._in_view()
         self._row_of_line = {y: index for y, (index, _) in enumerate(shown, self._first_line)}
-        rows = [*map(Row, heading), *(row for _, row in shown)]
-        rows += [Row()] * (page - len(shown))
-        marking = "cursor" if active else "selected" * self.SHOWS_SELECTION
-        line = partial(_framed, self.look, self.columns, active)
-        return [
-            self._rule(corners[0] + flat, self._title(), flat, "", corners[1], role),
-            *(
-                line(
-                    Frozen.of(row.text), Frozen.of(row.aside), marking * self._has(row), y in thumb
-                )
-                for y, row in enumerate(rows, 1)
-            ),
-            self._rule(corners[2], "", flat, self.note(), flat + corners[3], role),
-        ]
+        blank = [Row()] * (page - len(shown))
+        return self._framed([*map(Row, heading), *(row for _, row in shown), *blank])
+
+    def _framed(self, rows: list[Row]) -> list[Text]:
+        frame = Frame(self.look, self.columns, FOCUSED if self.active else PLAIN)
+        marking = "cursor" if self.active else "selected" * self.SHOWS_SELECTION
+        thumb = self._thumb()
+        lines = (
+            frame.line(row.text, row.aside, marking * self._has(row), y in thumb)
+            for y, row in enumerate(rows, 1)
+        )
+        return [frame.top(self._title()), *lines, frame.bottom(self.note())]
 
     def _in_view(self) -> list[tuple[int, Row]]:
         """Each line, after the index of its row. Rows above make way for the selected one."""
@@ -293,11 +285,10 @@ class Pane(Canvas, Responder, can_focus=True):
         if len(self.tabs) > 1:
             own = "badge" if self.active else "heading"
         roles = (own if tab is self else "muted" for tab in self.tabs)
-        tabs = Text(" ").join(map(Text, self._captions(), roles))
-        zoomed = (
-            Text.assemble("  ", ("z", "key"), (" zooms out", "muted")) if self.is_maximized else ""
-        )
-        return Text.assemble(" ", tabs, zoomed, " ")
+        title = Text(" ").join(map(Text, self._captions(), roles))
+        if self.is_maximized:
+            title.append("  z", "key").append(" zooms out", "muted")
+        return title
 
     def _captions(self) -> list[str]:
         """Of the tabs. Where they do not all fit, the others show only their digits."""
@@ -305,16 +296,6 @@ class Pane(Canvas, Responder, can_focus=True):
         if len(" ".join(captions)) < self.columns:
             return captions
         return [tab.caption() if tab is self else tab.digit for tab in self.tabs]
-
-    def _rule(
-        self, start: str, title: Text | str, flat: str, note: Text | str, end: str, role: str
-    ) -> Text:
-        words = Text.assemble(" ", note, " ", style="muted") if note else title
-        room = self.columns + MARGINS - len(start + end)
-        words = self.look.fit(words, min(room, self.look.width(words)))
-        fill = flat * (room - words.cell_len)
-        before, after = (start, fill + end) if title else (start + fill, end)
-        return Text.assemble((before, role), words, (after, role))
 
     def _thumb(self) -> range:
         """The lines of the frame that show which part of the rows is in view."""
@@ -324,15 +305,3 @@ class Pane(Canvas, Responder, can_focus=True):
         length = max(1, self.page * self.page // len(self._rows))
         start = self._first_line + round((self.page - length) * self.top / hidden)
         return range(start, start + length)
-
-
-@lru_cache(1024)
-def _framed(
-    look: Look, columns: int, active: bool, text: Frozen, aside: Frozen, marking: str, thumb: bool
-) -> Text:
-    """A row between the sides of the frame. The text is shared: copy it to change it."""
-    role, _, _, side = _FRAMES[active]
-    mark = ("▌", "focus") if marking and active else " "
-    line = Text.assemble(mark, look.fit(text.thaw(), columns, aside.thaw()), " ")
-    line.stylize(marking)
-    return Text.assemble((side, role), line, ("█" if thumb else side, role))
