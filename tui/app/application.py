@@ -95,7 +95,8 @@ class Application(App[None], inherit_bindings=False):
         assert isinstance(screen, Workbench | Dialog)
         if isinstance(self.focused, Input) and key not in _KEYS_WHILE_TYPING:
             raise SkipAction
-        self.workspace.say("")
+        if screen is self.workbench:  # A message behind a dialog has not been read yet.
+            self.workspace.say("")
         for responder, action in offered(screen.responders()):
             if key in action.keys.split():
                 if responder.obstacle(action.id):
@@ -138,9 +139,16 @@ class Application(App[None], inherit_bindings=False):
         evaluator.poll()
         self.stale = False
         self.workbench.arrange_parts()
-        sent = sum(map(_repaint, self.screen_stack))
+        sent = sum(map(_repaint, [self.screen] if self._covered else self.screen_stack))
+        if self._covered and not evaluator.idle:
+            for canvas in self.workbench.query(Canvas):
+                canvas.rehearse()  # Or its slow evaluations would be given up.
         evaluator.sweep()
         return sent
+
+    @property
+    def _covered(self) -> bool:
+        return isinstance(self.screen, Dialog) and self.screen.COVERS
 
     def _tick(self) -> None:
         """Draw what has happened without a key. A running search is drawn at a bounded rate."""
@@ -151,7 +159,7 @@ class Application(App[None], inherit_bindings=False):
         busy_with = evaluator.busy_with
         self.stale |= evaluator.poll() or busy_with != self._busy_with
         self._busy_with = busy_with
-        if busy_with:
+        if busy_with and not self._covered:
             self.workbench.message_line.repaint()  # Its spinner.
         if search:
             self._search_moved |= search.poll(evaluator) or not search.standing().mark

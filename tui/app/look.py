@@ -109,8 +109,9 @@ class Look:
 
     def wrap(self, text: Text | str, width: int, lead: Text | str = "") -> list[Text]:
         """Lines of at most `width` cells, the first after `lead` and the others as far in."""
-        lead = self.safe(lead)
-        first, *rest = self.safe(text).wrap(self._console, max(width - lead.cell_len, 8))
+        lead, text = self.safe(lead), self.safe(text)
+        room = max(width - lead.cell_len, 8)
+        first, *rest = text.wrap(self._console, room) if text.cell_len > room else [text]
         for line in (first, *rest):
             line.rstrip()
         return [lead + first, *(Text(" " * lead.cell_len) + line for line in rest)]

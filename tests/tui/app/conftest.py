@@ -12,6 +12,7 @@ from textual.events import Paste
 from bcore.model.machine import Settings
 from symbolic.events import Finished
 from tui.app.application import Application
+from tui.app.widgets.backdrop import Backdrop
 from tui.app.widgets.canvas import Canvas
 from tui.app.workspace import Workspace
 from tui.hunt import Request
@@ -89,6 +90,7 @@ class User:
             strip.text
             for canvas in self.app.screen.query(Canvas)
             if canvas.shown and type(canvas).__name__.startswith(within or "")
+            if within or not isinstance(canvas, Backdrop)
             for strip in canvas.render_lines(canvas.size.region)
         )
 

@@ -200,6 +200,9 @@ def test_a_slow_evaluation_blocks_nothing_and_can_be_cancelled(start):
     user = start(machine(f"{spin}; up = x := x + 1"))
     user.hit("enter")
     user.sees("Working on spin", "? spin working", "▶ up", "invariant holds")
+    job = user.workspace.evaluator._running[0]
+    user.hit("question_mark", "j", "j", "q")
+    assert not job.ended.is_set()
     user.hit("escape")
     user.until(lambda: "Working" not in user.text() or user.app.simulate_key("escape"))
     user.sees("? spin cancelled")

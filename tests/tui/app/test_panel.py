@@ -161,13 +161,13 @@ def test_a_search_that_is_left_running_is_found_again_in_the_picker(start, endle
 
 def test_the_panel_stands_still_behind_a_dialog(scripted):
     user, run = scripted()
-    result = user.app.workbench.panel.result
     user.press("question_mark")
-    behind = result.render_lines(result.size.region)
+    user.sees("0 states so far", "3 Figures", "q quit", within="Backdrop")
+    behind = user.text("Backdrop")
     run.send(STARTED, Progress(1.0, 4321, 0, []))
     user.until(lambda: user.workspace.search.states)
     user.press("j")
-    assert result.render_lines(result.size.region) == behind
+    assert user.text("Backdrop") == behind
     user.press("q")
     user.sees("4,321 states so far")
 

@@ -99,3 +99,10 @@ def test_without_colour_none_is_sent_and_the_cursor_still_shows(start, monkeypat
     styles = [segment.style for strip in pane.render_lines(pane.size.region) for segment in strip]
     assert all(style.color.is_default and style.bgcolor.is_default for style in styles)
     assert any(style.reverse for style in styles)
+
+
+def test_a_theme_that_breaks_later_is_named_when_the_list_closes(start):
+    user = start()
+    write_theme("late", "format = 1\nroles.muted = 3")
+    user.press("t", "escape")
+    user.sees("roles.muted: expected a string")

@@ -43,12 +43,15 @@ class Canvas(Widget, Part):
         super().__init__()
         self._strips: list[Strip] = []
         self._drawn_size = Size()
-        self._dim = False
-        """It was last drawn behind a dialog."""
 
     @property
     def shown(self) -> bool:
         return all(node.display for node in self.ancestors_with_self)
+
+    @property
+    def texts(self) -> list[str]:
+        """The lines as they were last drawn."""
+        return [strip.text for strip in self._strips]
 
     def draw(self, width: int, height: int) -> list[Text]:
         raise NotImplementedError
@@ -60,17 +63,19 @@ class Canvas(Widget, Part):
                 self.refresh()
             self._drawn_size, self._strips = Size(), []
             return 0
-        before, was_dim = self._strips, self._dim
+        before = self._strips
         self._draw()
-        if was_dim and self._dim:
-            # Any change behind a dialog makes Textual send the whole screen, so none is shown.
-            self._strips = before
         sent = 0
         for y, (old, new) in enumerate(zip(before, self._strips, strict=True)):
             if old is not new and (end := _end_of_change(old, new)):
                 self.refresh(Region(0, y, end, 1))
                 sent += CURSOR_MOVE + len(new.crop(0, end).render(self.app.console).encode())
         return sent
+
+    def rehearse(self) -> None:
+        """Ask for all that a drawing needs, but leave the screen as it is."""
+        if self._strips:
+            self.draw(*self._drawn_size)
 
     def render_lines(self, crop: Region) -> list[Strip]:
         if self.size != self._drawn_size:
@@ -86,9 +91,6 @@ class Canvas(Widget, Part):
         width, height = self._drawn_size = self.size
         lines = self.draw(width, height) if width and height and self.shown else []
         lines += [Text()] * (height - len(lines))
-        self._dim = not self.screen.is_active and not self.app.screen.has_class("low")
-        if self._dim:
-            lines = [Text(line.plain, "border") for line in lines]
         self._strips = [self.look.strip(line, width) for line in lines[:height]]
 
 

@@ -14,6 +14,7 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from tui.app.actions import Action, Responder, key_names, offered
+from tui.app.widgets.backdrop import Backdrop
 from tui.app.widgets.canvas import Part
 from tui.app.widgets.pane import Pane, Row, matches
 
@@ -55,10 +56,14 @@ class Dialog(ModalScreen[Then | None], Part, Responder):
     """It is dismissed with what is to be done once it has gone."""
 
     SCOPES: ClassVar[tuple[str, ...]] = ("dialog",)
+    COVERS: ClassVar[bool] = True
+    """Or else it sits at the bottom, and the workbench stays live above it."""
 
     def __init__(self, caption: str, verb: str, lines: int, text: str | None = None) -> None:
         """`verb` is what Enter does. There is a line to type in if it has a first `text`."""
         super().__init__()
+        self.set_class(not self.COVERS, "low")
+        self._below = self.app.screen
         self.caption = caption
         self._verb = verb
         self.body = _Body(self)
@@ -67,6 +72,8 @@ class Dialog(ModalScreen[Then | None], Part, Responder):
         self._height = lines + (2 if text is None else 4)
 
     def compose(self) -> ComposeResult:
+        if self.COVERS:
+            yield Backdrop(self._below)
         box = Widget(self.body, *filter(None, [self.field]), classes="box")
         box.styles.height = self._height
         yield box

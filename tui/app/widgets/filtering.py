@@ -24,12 +24,13 @@ class Filtered(Pane):
 class _FilterPrompt(Prompt):
     """Sits at the bottom, so that the pane can be seen to narrow."""
 
+    COVERS = False
+
     def __init__(self, pane: Filtered) -> None:
         about = "Only names that contain these words are shown."
         caption = f"Filter {pane.TITLE.lower()}"
         super().__init__(caption, "keep", self._apply, about=about, text=pane.filter, lines=1)
         self._pane = pane
-        self.add_class("low")
 
     def _apply(self, text: str) -> None:
         self._pane.filter = text
