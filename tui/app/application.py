@@ -216,7 +216,6 @@ class Application(App[None], inherit_bindings=False):
 
 
 def _repaint(screen: Screen[Any]) -> int:
-    """The canvases of a screen that is still opening are not found, and could not be drawn."""
     return sum(canvas.repaint() for canvas in screen.query(Canvas))
 
 

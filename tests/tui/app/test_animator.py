@@ -41,6 +41,14 @@ def test_keys_typed_ahead_all_count(start):
     assert user.workspace.session.history.current.depth == 2
 
 
+def test_a_zoomed_preview_follows_the_steps(start):
+    user = start()
+    user.press("enter", "enter", "4", "z")
+    user.sees("level 2 was 1")
+    user.press("left")
+    user.sees("level 1 was 0")
+
+
 def test_an_abandoned_branch_is_kept(start):
     user = start()
     user.press("enter", "enter", "enter", "left", "left", "j", "enter")

@@ -33,6 +33,22 @@ def test_saving_keeps_the_abandoned_branches_that_still_hold(start, model, tank)
     user.misses("3 fill", within="History")
 
 
+def test_a_key_typed_ahead_never_acts_on_rows_of_the_old_machine(start, model, tank):
+    user = start()
+    user.press("enter", "enter", "2", "s")
+    user.sees("✓ complete")
+    model(tank + "/* edited */")
+    user.sees("Reloaded")
+
+    async def type_ahead():
+        for key in ("v", "k"):
+            await user.app.action_key(key)
+
+    user.run(type_ahead())
+    history = user.workspace.session.history
+    assert history.current is history.visits[1]
+
+
 def test_a_failed_reload_keeps_the_last_good_machine(start, model, tank):
     user = start()
     user.press("enter")

@@ -58,10 +58,11 @@ class Canvas(Widget, Part):
 
     def repaint(self) -> int:
         """Draw again. Gives about how many bytes that sends."""
-        if not self.shown or self.size != self._drawn_size:
+        if not (self.shown and self._strips and self.size == self._drawn_size):
             if self._strips:
                 self.refresh()
             self._drawn_size, self._strips = Size(), []
+            self.rehearse()
             return 0
         before = self._strips
         self._draw()
@@ -73,9 +74,7 @@ class Canvas(Widget, Part):
         return sent
 
     def rehearse(self) -> None:
-        """Ask for all that a drawing needs, but leave the screen as it is."""
-        if self._strips:
-            self.draw(*self._drawn_size)
+        """Keep up with the workspace, but leave the screen as it is."""
 
     def render_lines(self, crop: Region) -> list[Strip]:
         if self.size != self._drawn_size:

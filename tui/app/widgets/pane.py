@@ -220,6 +220,12 @@ class Pane(Canvas, Responder, can_focus=True):
         self._scroll(-WHEEL_ROWS)
         self.application.redraw()
 
+    def rehearse(self) -> None:
+        """Keys and other panes go by the rows, even while a zoom or a dialog hides them."""
+        if self.page and self.shown:
+            self._rows = self.rows()
+            self.place_cursor()
+
     def draw(self, width: int, height: int) -> list[Text]:
         self.columns = max(width - MARGINS, 1)
         heading = self.heading()
