@@ -12,7 +12,7 @@ from tui.app.workspace import Workspace
 from tui.resources import MODELS
 
 PICTURES = {
-    "animator": ("Philosophers.mch", (130, 36), "enter enter enter j enter 3 enter 1 j j j"),
+    "animator": ("Philosophers.mch", (144, 38), "enter enter enter j enter 3 enter 1 j j j"),
     "panel": ("Railway.mch", (144, 38), "s"),
     "counterexample": ("Overdraft.mch", (80, 24), "s enter 1"),
 }

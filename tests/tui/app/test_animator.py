@@ -251,6 +251,13 @@ def test_the_source_follows_the_selection(start):
     user.misses("VARIABLES", within="Source")
 
 
+def test_the_source_scrolls_to_its_last_line_however_much_is_wrapped(start):
+    operations = ";\n".join(f"  op{n} = x := {LONG}" for n in range(9))
+    user = start(machine(f"\n{operations}\n") + " // the last word")
+    user.press("5", "G")
+    user.sees("END // the last word", within="Source")
+
+
 def test_random_steps_stop_at_a_violation(start):
     user = start(machine("up = x := x + 1", invariant="x : 0..20"))
     user.press("r", "r")

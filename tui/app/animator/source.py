@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from itertools import accumulate
 from os.path import basename
 
 from rich.text import Text
@@ -11,6 +12,7 @@ from rich.text import Text
 from bcore.source import Span
 from tui.app.animator.base import AnimatorPane
 from tui.app.animator.highlight import Listing
+from tui.app.look import Look
 from tui.app.session import Session
 from tui.app.widgets.pane import LazyRows, Row
 from tui.app.widgets.shifting import SHIFT, Shifting
@@ -47,9 +49,7 @@ class SourcePane(AnimatorPane, Shifting):
         if not (self._span and self._span.source.text):
             return self.hint("Select an operation, a variable or a formula to see its text.")
         listing = _listing(self._span.source.text)
-        # Blank rows let the end of the file scroll into view even below wrapped lines.
-        spare = sum(2 * len(line) // self.columns for line in listing.lines[-self.page :])
-        length = len(listing.lines) + min(spare, self.page - 1)
+        length = len(listing.lines) + _spare_rows(self.look, listing, self.columns, self.page)
         return LazyRows(length, partial(self._row, listing, self._span))
 
     def spread(self, row: Row) -> list[Row]:
@@ -79,11 +79,11 @@ class SourcePane(AnimatorPane, Shifting):
             start = listing.starts[index]
             code.stylize("underline", span.start - start, span.end - start)
         code.expand_tabs(4)
-        number = (f"{index + 1:{len(str(len(listing.lines)))}}", "focus" if marked else "muted")
+        number = (f"{index + 1:{_margin(listing) - 1}}", "focus" if marked else "muted")
         bar = ("▌", "focus") if marked else " "
         code = code[self.shift :]
         cut = self.shift or self._lines.start - CONTEXT <= index < self._lines.start
-        hang = len(number[0]) + 1 + len(code) - len(code.plain.lstrip())
+        hang = _margin(listing) + len(code) - len(code.plain.lstrip())
         return Row(Text.assemble(number, bar, code), hang=None if cut else hang)
 
     def place_cursor(self) -> None:
@@ -91,3 +91,21 @@ class SourcePane(AnimatorPane, Shifting):
 
     def note(self) -> str:
         return basename(self._span.source.name) if self._span else ""
+
+
+def _margin(listing: Listing) -> int:
+    return len(str(len(listing.lines))) + 1
+
+
+@lru_cache(8)
+def _spare_rows(look: Look, listing: Listing, columns: int, page: int) -> int:
+    """Blank ones, which let the last line scroll into view below those that are wrapped."""
+
+    def height(line: str) -> int:
+        code = line[: page * columns].expandtabs(4)
+        indent = min(_margin(listing) + len(code) - len(code.lstrip()), columns // 2)
+        return len(look.wrap(code.lstrip(), columns - indent))
+
+    heights = accumulate(map(height, reversed(listing.lines[-page:])))
+    fitting = sum(total <= page for total in heights)
+    return 0 if fitting == len(listing.lines) else page - max(fitting, 1)
