@@ -181,8 +181,8 @@ class Pool:
         self._work += count * cost
         if worker := self._crew.hire(len(self._workers), self._work):
             self._workers.append(worker)
-        # Under an even share, since it is we who can take up the slack in small steps.
-        size = max(1, int(0.9 * job.left / (len(self._workers) + 1)))
+        # Well under an even share: a quick worker comes back for more, and a slow one delays all.
+        size = max(1, int(0.6 * job.left / (len(self._workers) + 1)))
         for worker in [worker for worker in self._workers if worker not in job.shares]:
             if job.left > size:
                 self._hand_out(job, worker, size)

@@ -5,6 +5,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+from dataclasses import replace
 
 from bench import OUR_CAP, summarise
 from measure import measure
@@ -92,15 +93,20 @@ END
 
 def workers(bench):
     """Workers: a model whose time goes into evaluating its operation"""
-    size = 3_500
-    model = bench.scratch / "Remainders.mch"
-    model.write_text(REMAINDERS.format(size=size))
-    outcomes = {n: bench.run(CHECK, model, 2 * size, ["--workers", n]) for n in ("1", "2")}
-    rows = [[n, *our_cells(outcome)] for n, outcome in outcomes.items()]
-    yield table(["Workers", "States", "Time", "Memory"], rows)
-    one, two = outcomes.values()
-    if one.answer and two.answer:
-        yield f"Speed-up with two workers: {times(one.ours.seconds / two.ours.seconds)}."
+    rows = []
+    for size in (3_500, 7_000):
+        model = bench.scratch / f"Remainders{size}.mch"
+        model.write_text(REMAINDERS.format(size=size))
+        # By turns, since the speed of a shared host drifts by more than is to be measured.
+        once = replace(bench, repeat=1)
+        rounds = [
+            [once.run(CHECK, model, 2 * size, ["--workers", n]).ours for n in ("1", "2")]
+            for _ in range(bench.repeat)
+        ]
+        one, two = map(summarise, zip(*rounds, strict=True))
+        figures = [seconds(one), seconds(two), megabytes(two), times(one.seconds / two.seconds)]
+        rows.append([model.stem, number(2 * size), *figures])
+    yield table(["Model", "States", "1 worker", "2 workers", "Their memory", "Speed-up"], rows)
 
 
 def counters(lines):
