@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from typing import NamedTuple
@@ -35,10 +36,14 @@ def spawn():
     """Starts a command as a process, for what only signals and pipes can show."""
     processes = []
 
+    def heed_hang_ups():
+        """Under nohup it would inherit deafness, and a test would wait for ever."""
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
     def start(*arguments, **streams):
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
         command = [sys.executable, "-m", "tui", *map(str, arguments)]
-        processes.append(subprocess.Popen(command, text=True, **streams))
+        processes.append(subprocess.Popen(command, text=True, preexec_fn=heed_hang_ups, **streams))
         return processes[-1]
 
     yield start
