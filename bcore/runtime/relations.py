@@ -244,8 +244,8 @@ def parallel_product(first: Set, second: Set) -> Set:
 def override(relation: Set, changes: Set) -> Set:
     if isinstance(relation, frozenset):
         # The changes are new each time, and would only crowd the cache of domains.
-        points = {x for x, _ in changes} if type(changes) is frozenset else domain(changes)
-        return frozenset([pair for pair in relation if pair[0] not in points]) | changes
+        points = frozenset(map(_left, changes)) if type(changes) is frozenset else domain(changes)
+        return domain_subtraction(points, relation) | changes
 
     def images(x: Value) -> Set:
         changed = image_at(changes, x)
