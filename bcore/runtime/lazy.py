@@ -116,6 +116,10 @@ class LazySet:
         """True only if the set holds every value of its type."""
         return self.is_whole_type
 
+    def is_plain(self) -> bool:
+        """True only if the set is finite, and listing it would evaluate no formula."""
+        return False
+
     def same(self, other: LazySet) -> bool:
         try:
             return self is other or (type(self) is type(other) and self.key == other.key)

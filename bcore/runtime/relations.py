@@ -24,7 +24,6 @@ from bcore.runtime.lazy import (
     compact_if_cheap,
     image_of,
     is_empty,
-    known_size,
     listed,
     settle,
     size,
@@ -226,9 +225,8 @@ def parallel_product(first: Set, second: Set) -> Set:
     def images(x: Value) -> Set:
         return frozenset(product(image_at(first, x[0]), image_at(second, x[1])))
 
-    left, right = known_size(first), known_size(second)
-    if left == 0 or right == 0:
-        return EMPTY
+    # Otherwise an operand may be ill-defined, which shows only when it is listed.
+    is_plain = all(isinstance(side, frozenset) or side.is_plain() for side in (first, second))
     return compact_if_cheap(
         Derived(
             "||",
@@ -236,7 +234,7 @@ def parallel_product(first: Set, second: Set) -> Set:
             lambda pair: pair[1] in images(pair[0]),
             lambda: (((a, c), (b, d)) for (a, b), (c, d) in product(first, second)),
             images,
-            left and right and left * right,
+            size(first) * size(second) if is_plain else None,
         )
     )
 

@@ -124,6 +124,9 @@ class Tuples(LazySet):
     def is_universe(self) -> bool:
         return self.is_whole_type or all(map(is_universe, self.factors))
 
+    def is_plain(self) -> bool:
+        return all(isinstance(factor, frozenset) for factor in self.factors)
+
     def within(self, other: Set) -> bool:
         if isinstance(other, Tuples):
             return all(a <= b for a, b in zip(self.factors, other.factors, strict=True))
