@@ -226,8 +226,8 @@ class Workbench(Screen[None], Part, Responder):
         self.reveal(animation.operations)
         animation.bring_forward(animation.preview if of_steps else animation.invariant)
         animation.operations.point_at(problem.operation if problem else None)
-        finding = f"This state has the finding ({problem.kind}). " if problem else ""
-        self.workspace.say(f"{finding}← and → step through the trace.")
+        end = f", which ends in the finding ({problem.kind})" if problem else ""
+        self.workspace.say(f"← and → step through the trace{end}.")
 
     def action_reload(self) -> None:
         self.workspace.evaluator.retry()

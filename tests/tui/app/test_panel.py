@@ -78,7 +78,7 @@ def test_a_goal_and_an_action_are_chosen_in_the_options(start):
     user.press("enter", "z")
     user.sees("✓ complete", "✗ goal at step 3", "✗ action at step 3")
     user.press("z", "g", "enter")
-    user.sees("This state has the finding (goal).", "Goal ▾ ✓ card(open) = 2")
+    user.sees("the trace, which ends in the finding (goal).", "Goal ▾ ✓ card(open) = 2")
     user.press("S", "G", "k", "k", "space", "k", "space")
     user.sees("[x] goal", "[ ] predicate", "[ ] action")
 
